@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.features.table import FeatureTable
 from analysis.index.prediction import predict
 from analysis.index.training import train
 from analysis.learning.chain import Chain
 from analysis.learning.evaluation import Validator
 from analysis.recipes import load_recipe
 from analysis.study.gathering import gather
-from analysis.table import FeatureTable
 from analysis.workers import workers
 from benchmarks.recipes import DATA
 from recording import read

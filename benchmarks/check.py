@@ -8,7 +8,7 @@ from statistics import median
 
 import numpy as np
 
-from drivers.synthetic_body import SyntheticBody, body_streams
+from drivers.sim.synthetic_body import SyntheticBody, body_streams
 from recording.hdf5 import write
 from recording.model import Channel, Device, Marker, Recording, SessionInfo
 

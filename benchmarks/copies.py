@@ -11,7 +11,7 @@ from scipy.signal import lfilter, resample_poly
 
 from analysis.quality.copies import CopyWatch
 from analysis.spectrum import Floats
-from drivers.synthetic import SyntheticEeg
+from drivers.sim.synthetic import SyntheticEeg
 from recording import RecordingError
 from recording.formats import read
 from recording.formats.facts import Facts

@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 from scipy.stats import theilslopes
 
 from protocols import load
-from protocols.engine import Options
-from protocols.events import Command, Event, Mark
-from protocols.headless import survey
-from protocols.parsing import parse
+from protocols.interaction.events import Command, Event, Mark
+from protocols.reading.parsing import parse
+from protocols.running.engine import Options
+from protocols.running.headless import survey
 from stimuli.link import Presentation
 from stimuli.presenter import present
 

@@ -23,7 +23,7 @@ from analysis.features.compiled import in_threads
 from analysis.features.moments import third_cumulants
 from analysis.features.sample_entropy import sample_entropy
 from analysis.features.statistics import Statistics
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
 
 SITES = "Cz Fz Fp1 F7 F3 C3 P3 O1 Pz Oz O2 P4 C4 F4 F8 Fp2"

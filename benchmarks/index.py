@@ -21,8 +21,8 @@ from app.display import some_screen
 from app.session import messages as say
 from app.session.controller import Session
 from app.session.plan import RunPlan
-from drivers.index_outlet import STREAM_NAME
-from drivers.sim import SITES
+from drivers.lsl.index_outlet import STREAM_NAME
+from drivers.sim.driver import SITES
 
 _TARGET_MS = 250
 _REST_S = 40

@@ -24,7 +24,7 @@ from app.console.window import MainWindow
 from app.display import some_screen
 from app.session.plan import RunPlan
 from benchmarks.live_view import PaintCounter, spin
-from drivers.sim import SITES
+from drivers.sim.driver import SITES
 
 RATE_HZ, CHANNELS, TARGET_SHARE = 1000, 64, 0.15
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from analysis.body import measure
 from analysis.check.stressor.answer import stressor
-from drivers.synthetic_body import SyntheticBody, body_streams
+from drivers.sim.synthetic_body import SyntheticBody, body_streams
 from recording import read
 from recording.model import Device, Marker, Recording, SessionInfo
 

@@ -16,11 +16,11 @@ import h5py
 import numpy as np
 import psutil
 
-from drivers.synthetic_body import SyntheticBody, body_streams
+from drivers.sim.synthetic_body import SyntheticBody, body_streams
 from protocols import load
-from protocols.engine import Options
-from protocols.events import Mark, TableRow
-from protocols.headless import simulate
+from protocols.interaction.events import Mark, TableRow
+from protocols.running.engine import Options
+from protocols.running.headless import simulate
 from recording.hdf5 import write
 from recording.model import Channel, Device, Marker, Recording, Row, SessionInfo
 

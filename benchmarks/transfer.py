@@ -14,7 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from analysis.recipes import load_recipe
-from analysis.tasks import builtin_tasks
+from analysis.recipes.tasks import builtin_tasks
 from analysis.transfer.matching import pair_sites
 from analysis.transfer.run import transfer
 from analysis.workers import Workers

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from drivers.lsl_clock import SenderClock
-from drivers.lsl_timing import Timed, Timing
+from drivers.lsl.clock import SenderClock
+from drivers.lsl.timing import Timed, Timing
 from recording.model import Channel, Device
 from recording.timebase.axis import TimeAxis
 from tests.drivers.senders import muse_lsl_packets, radio

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drivers.base import DeviceError
-from drivers.paced import PacedDriver
+from drivers.parts.paced import PacedDriver
 from recording.model import Device, Marker
 
 _TICKS_HZ = 100.0

@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 from drivers.base import DeviceError, Found, split_spec
-from drivers.profiles import load_profile, profiles
+from drivers.profiles.files import load_profile, profiles
 from drivers.specs import DRIVERS
 
 _PATIENCE_S = 2.0

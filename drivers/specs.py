@@ -10,10 +10,10 @@ from drivers.base import DeviceError, Driver, split_spec
 # One that opens otherwise as a further device also has `further_from_spec(text)`.
 # They are imported on demand, since vendors' libraries are slow to load.
 DRIVERS = {
-    "sim": ("drivers.sim", "sim"),
-    "replay": ("drivers.replay", "replay:FILE, replay:rest=FILE,task=FILE"),
-    "lsl": ("drivers.lsl", "lsl:NAME"),
-    "brainflow": ("drivers.brainflow_boards", "brainflow:BOARD"),
+    "sim": ("drivers.sim.driver", "sim"),
+    "replay": ("drivers.replay.driver", "replay:FILE, replay:rest=FILE,task=FILE"),
+    "lsl": ("drivers.lsl.driver", "lsl:NAME"),
+    "brainflow": ("drivers.brainflow.driver", "brainflow:BOARD"),
     "thinkgear": ("drivers.thinkgear", "thinkgear:PORT"),
     "none": ("drivers.absent", "none"),
 }
@@ -29,8 +29,8 @@ def driver_for(spec: str, study: Path | None = None, further: bool = False) -> D
         driver: Driver = (make or module.from_spec)(rest)
         return driver
 
-    from drivers.profiled import Profiled
-    from drivers.profiles import load_profile, profiles
+    from drivers.profiles.files import load_profile, profiles
+    from drivers.profiles.profiled import Profiled
 
     names = profiles(study)
     if kind.casefold() not in map(str.casefold, names):

@@ -10,8 +10,8 @@ import numpy as np
 import serial
 from pylsl import local_clock
 
-from drivers import serial_ports
 from drivers.base import DeviceError, Driver, Found
+from drivers.parts import serial_ports
 from recording.boards.thinkgear_losses import Ledger
 from recording.boards.thinkgear_packets import (
     NO_CONTACT,

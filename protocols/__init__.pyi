@@ -1,11 +1,11 @@
 from .blocks.base import Block, Context, TimedBlock
 from .blocks.rows import trial_row
-from .events import TableRow
-from .files import ProtocolFile, builtin_names, load
-from .parsing import ProtocolError
-from .screens import Circle, Image, Polygon, Rect, Screen, Text
+from .display.screens import Circle, Image, Polygon, Rect, Screen, Text
+from .interaction.events import TableRow
+from .interaction.steps import Question, Show, Steps
+from .reading.files import ProtocolFile, builtin_names, load
+from .reading.parsing import ProtocolError
 from .settings import Label, Line, Seconds, Settings, mistake
-from .steps import Question, Show, Steps
 
 __all__ = [
     "Block",

@@ -10,7 +10,7 @@ from pyglet.window import key as symbols
 from pyglet.window import mouse
 from pylsl import local_clock
 
-from protocols.stage import CLICK, ESCAPE, WINDOW_CLOSED, Key
+from protocols.interaction.stage import CLICK, ESCAPE, WINDOW_CLOSED, Key
 from stimuli.keyboards import open_keyboards
 from stimuli.keyboards.base import Press, x_time
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-from protocols.events import Command, Event
+from protocols.interaction.events import Command, Event
 from stimuli.monitors import Monitor
 
 

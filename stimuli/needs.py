@@ -4,11 +4,11 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from protocols.engine import Options
-from protocols.headless import survey
-from protocols.model import Protocol
-from protocols.screens import Image, Text
-from protocols.steps import Sound
+from protocols.display.screens import Image, Text
+from protocols.interaction.steps import Sound
+from protocols.running.engine import Options
+from protocols.running.headless import survey
+from protocols.structure.model import Protocol
 
 
 @dataclass(frozen=True)

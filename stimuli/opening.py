@@ -4,7 +4,7 @@ from typing import Any
 
 from psychopy import logging, visual
 
-from protocols.screens import BACKGROUND
+from protocols.display.screens import BACKGROUND
 from stimuli.link import Presentation, StimulusError
 from stimuli.monitors import Monitor, find
 from stimuli.placing import connected, place

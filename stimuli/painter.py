@@ -9,7 +9,17 @@ import pyglet
 from psychopy import visual
 from pyglet import gl
 
-from protocols.screens import BACKGROUND, MUTED, Circle, Element, Image, Polygon, Rect, Screen, Text
+from protocols.display.screens import (
+    BACKGROUND,
+    MUTED,
+    Circle,
+    Element,
+    Image,
+    Polygon,
+    Rect,
+    Screen,
+    Text,
+)
 from stimuli import fonts, pictures
 from stimuli.typeset import typeset
 from stimuli.video import Reel

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from pylsl import local_clock
 
-from protocols.events import Event, Notice
-from protocols.steps import Show, Sound, Speech
+from protocols.interaction.events import Event, Notice
+from protocols.interaction.steps import Show, Sound, Speech
 from stimuli.link import StimulusError
 from stimuli.sound import REMEDY, Speaker, Voice, Wave
 from stimuli.video import Reel, VideoFile

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from contextlib import closing
 
-from protocols.engine import Engine, Options
-from protocols.events import Command
-from protocols.parsing import parse
+from protocols.interaction.events import Command
+from protocols.reading.parsing import parse
+from protocols.running.engine import Engine, Options
 from stimuli import fonts
 from stimuli.link import Link, Presentation, StimulusError
 from stimuli.needs import needs_of

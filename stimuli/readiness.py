@@ -1,7 +1,7 @@
 """Whether this computer can show a protocol, found without opening a window."""
 
 from protocols import ProtocolFile
-from protocols.engine import Options
+from protocols.running.engine import Options
 from stimuli import fonts
 from stimuli.needs import needs_of
 from stimuli.video import VideoFile

@@ -7,10 +7,10 @@ from typing import Any
 
 from pylsl import local_clock
 
-from protocols.entries import KEYPAD_ARROWS
-from protocols.events import KEYS_NOTICE, Event, Mark, Notice
-from protocols.stage import ESCAPE, WINDOW_CLOSED, Key
-from protocols.steps import Entry, Show, Slider
+from protocols.interaction.entries import KEYPAD_ARROWS
+from protocols.interaction.events import KEYS_NOTICE, Event, Mark, Notice
+from protocols.interaction.stage import ESCAPE, WINDOW_CLOSED, Key
+from protocols.interaction.steps import Entry, Show, Slider
 from stimuli.focus import Focus
 from stimuli.keyboard import DeviceKeys, WindowKeys
 from stimuli.keyboards import KeyboardError, name_of

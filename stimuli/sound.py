@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pylsl import local_clock
 
-from protocols.events import Event, Mark, Notice
+from protocols.interaction.events import Event, Mark, Notice
 
 PITCH_HZ = 660
 FULL_SCALE = 32767

@@ -16,7 +16,7 @@ import platformdirs
 import soundfile
 from numpy.typing import NDArray
 
-from protocols.steps import Speech
+from protocols.interaction.steps import Speech
 from stimuli.link import StimulusError
 from yamlfiles import suggestion
 

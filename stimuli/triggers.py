@@ -7,8 +7,8 @@ from contextlib import suppress
 
 import pylsl
 
-from protocols.events import Event, Mark, Notice
-from protocols.steps import Trigger
+from protocols.interaction.events import Event, Mark, Notice
+from protocols.interaction.steps import Trigger
 from stimuli.link import StimulusError
 
 _SEARCH_S = 1.0

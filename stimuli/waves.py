@@ -10,7 +10,7 @@ import numpy as np
 import soundfile
 from scipy.signal import resample_poly
 
-from protocols.steps import Sound, Speech
+from protocols.interaction.steps import Sound, Speech
 from stimuli.link import StimulusError
 from stimuli.sound import FULL_SCALE, Wave
 from stimuli.speech import spoken

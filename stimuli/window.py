@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from pylsl import local_clock
 
-from protocols.events import Event, Mark, Notice
-from protocols.screens import Circle, Image, Rect, Screen, Text
-from protocols.stage import Key
-from protocols.steps import Show, Trigger
+from protocols.display.screens import Circle, Image, Rect, Screen, Text
+from protocols.interaction.events import Event, Mark, Notice
+from protocols.interaction.stage import Key
+from protocols.interaction.steps import Show, Trigger
 from stimuli import fonts
 from stimuli.graphics import refresh_hz
 from stimuli.link import Presentation, StimulusError

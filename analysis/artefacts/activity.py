@@ -12,11 +12,11 @@ from analysis.artefacts.blinks import find_blinks
 from analysis.artefacts.power import RunningPower, eye_power, muscle_power
 from analysis.errors import UnsupportedError
 from analysis.features.base import Feature
+from analysis.features.table import FeatureTable
 from analysis.findings.base import Arrays, Measure, Measured, Stretch
 from analysis.findings.significance import spread, t_tests
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
-from analysis.table import FeatureTable
 
 ALPHA = 0.05
 """The chance of any caution, over both measures and all pairs of classes, where none differ."""

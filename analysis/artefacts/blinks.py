@@ -7,9 +7,9 @@ import numpy as np
 
 from analysis.artefacts.electrodes import FOREHEAD, FRONTAL_ROW, working_rows
 from analysis.cleaning.filters import zero_phase
-from analysis.epochs import Indices, Mask
 from analysis.errors import UnsupportedError
-from analysis.signal import Signal
+from analysis.signals.epochs import Indices, Mask
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
 
 _BAND_HZ, _TRACE_HZ = (0.2, 8.0), 64

@@ -6,6 +6,7 @@ from typing import Any
 from analysis.artefacts.activity import Activity, ByClass, by_class, epoch_features
 from analysis.artefacts.sham import SHAM, RestEnds, sham_table
 from analysis.errors import AnalysisError
+from analysis.features.table import FeatureTable
 from analysis.findings.base import Measure, Measured
 from analysis.learning.chain import Chain
 from analysis.learning.evaluation import Validator
@@ -13,7 +14,6 @@ from analysis.learning.models import Lda
 from analysis.learning.outcomes import Evaluation, Outcome
 from analysis.learning.steps import Standardise
 from analysis.recipes.model import Recipe
-from analysis.table import FeatureTable
 from analysis.workers import Workers
 
 

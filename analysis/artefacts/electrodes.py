@@ -2,7 +2,7 @@
 
 import re
 
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from recording.sites import site_name
 
 FOREHEAD = r"Fp.*|AF.*"

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.artefacts.electrodes import BESIDE_THE_EYES, FOREHEAD, FRONTAL_ROW, RIM, working_rows
-from analysis.epochs import Indices, Mask
 from analysis.errors import UnsupportedError
 from analysis.features.band_power import FLOOR_UV2, Bands
 from analysis.features.base import Feature
-from analysis.signal import Signal
+from analysis.signals.epochs import Indices, Mask
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats, band_powers, psd
 
 EYE_BANDS = {"1-4": (1.0, 4.0)}

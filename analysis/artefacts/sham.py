@@ -6,14 +6,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from analysis.epoching import Epoching
-from analysis.epochs import Indices
 from analysis.errors import UnsupportedError
 from analysis.features.base import Epochs, Feature, Features
+from analysis.features.table import FeatureTable
 from analysis.findings.base import Arrays, Measure, Measured, Stretch
-from analysis.signal import Signal
+from analysis.recipes.epoching import Epoching
+from analysis.signals.epochs import Indices
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
-from analysis.table import FeatureTable
 
 SHORTEST_REST_S, LONGEST_SIDE_S = 40.0, 60.0
 CLASSES = ["start of rest", "end of rest"]

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.body.filters import running
 from analysis.body.model import Beats, Floats, Mask, Source, Span, touching
 from analysis.body.rhythm import LONGEST_INTERVAL_S
-from analysis.review import SAME_BEAT_S
+from analysis.signals.review import SAME_BEAT_S
 
 _ALPHA, _C1, _C2 = 5.2, 0.13, 0.17
 _THRESHOLD_SHARES = (0.1, 0.35)

@@ -14,7 +14,7 @@ from analysis.body.skin import skin_conductance
 from analysis.body.strap import averaged_rate, strap_beats
 from analysis.body.summary import Body
 from analysis.body.traces import Trace
-from analysis.review import Review
+from analysis.signals.review import Review
 from recording.body_signals import WAVES, kind_of_column
 from recording.model import Channel, Recording, Stream
 

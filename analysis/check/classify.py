@@ -6,10 +6,10 @@ from itertools import groupby
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from analysis import validation
 from analysis.check.clean import CleanSignal
-from analysis.epochs import Indices, Mask, mask_of
-from analysis.repeats import repeated
+from analysis.learning import within_session as validation
+from analysis.signals.epochs import Indices, Mask, mask_of
+from analysis.signals.repeats import repeated
 from analysis.spectrum import Floats, band_powers
 from recording.model import Block, Recording
 

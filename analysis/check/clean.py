@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.check.signal import SignalQuality
-from analysis.epochs import Indices, Mask, cut, epoch_spectra, epoch_starts
 from analysis.quality.contact import ARTEFACT_UV
 from analysis.quality.survey import Survey
 from analysis.quality.ticks import FLAT_UV
+from analysis.signals.epochs import Indices, Mask, cut, epoch_spectra, epoch_starts
 from analysis.spectrum import BANDS, Floats
 from recording.model import Block, Recording
 

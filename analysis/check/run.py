@@ -20,7 +20,7 @@ from analysis.errors import AnalysisError
 from analysis.index import IndexModel
 from analysis.quality.copies import copies_text, find_copies
 from analysis.quality.survey import Survey, survey
-from analysis.review import Review
+from analysis.signals.review import Review
 from recording.attaching.codes import SENT_TABLE
 from recording.formats import read
 from recording.formats.facts import Facts

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.epochs import Mask, mask_of, samples_of
 from analysis.quality.status import Contact
 from analysis.quality.survey import UNJUDGED, Survey
+from analysis.signals.epochs import Mask, mask_of, samples_of
 from recording.model import Block, Recording
 
 GOOD_SHARE = 0.9

@@ -5,7 +5,7 @@ from typing import Literal
 from analysis.cleaning.base import Cleaning
 from analysis.cleaning.selection import good_rows
 from analysis.quality.contact import AIR_UV
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 
 
 class Air(Cleaning):

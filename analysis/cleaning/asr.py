@@ -10,7 +10,7 @@ from pydantic import Field
 from analysis.cleaning.base import Cleaning
 from analysis.cleaning.selection import good_rows, principal_axes, windows
 from analysis.errors import UnsupportedError
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
 
 _LOWEST_RATE_HZ = 100

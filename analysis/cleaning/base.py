@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import ClassVar
 
 from analysis.errors import UnsupportedError
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.steps import Step
 
 

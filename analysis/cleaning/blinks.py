@@ -14,9 +14,9 @@ from analysis.cleaning.base import Cleaning
 from analysis.cleaning.filters import MainsFilter, Notch, Trim, zero_phase
 from analysis.cleaning.patching import choose_patches, patch
 from analysis.cleaning.selection import good_rows
-from analysis.epochs import runs
 from analysis.errors import UnsupportedError
-from analysis.signal import Signal
+from analysis.signals.epochs import runs
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
 
 _KNOTS_S = np.array([-2, -1.4, -1, -0.7, -0.45, -0.2, 0.2, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8])

@@ -9,7 +9,7 @@ from analysis.cleaning.base import Cleaning
 from analysis.cleaning.selection import filtered, good_rows, is_frontal, windows
 from analysis.quality.status import Contact
 from analysis.quality.ticks import FLAT_UV
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
 from recording.sites import position
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.cleaning.selection import is_frontal
-from analysis.review import Review
+from analysis.signals.review import Review
 from analysis.spectrum import Floats
 from recording.sites import site_name
 

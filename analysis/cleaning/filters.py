@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from analysis.cleaning.base import Cleaning
 from analysis.errors import UnsupportedError
 from analysis.quality.trim import LONGEST_TRIM_S, SHORTEST_TRIM_S, trim_end_s, trim_start_s
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import HARMONIC_HALF_WIDTH_HZ, Floats, hann, without_harmonics
 
 _FRAME_S, _FRAMES_DEEP = 2.0, 4

@@ -11,7 +11,7 @@ from analysis.cleaning.base import Cleaning
 from analysis.cleaning.components import Component, judged, recognise, verdicts
 from analysis.cleaning.selection import filtered, good_rows, principal_axes, windows
 from analysis.errors import UnsupportedError
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats, psd
 
 _FIT_RATE_HZ, _LOWEST_RATE_HZ = 125, 90

@@ -10,8 +10,8 @@ from pydantic import Field
 
 from analysis.cleaning.filters import MainsFilter
 from analysis.cleaning.selection import good_rows
-from analysis.epochs import Mask
-from analysis.signal import Signal
+from analysis.signals.epochs import Mask
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats, psd
 
 _SHORTEST_ZAPLINE_S = 5.0

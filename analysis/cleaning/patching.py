@@ -8,8 +8,8 @@ give the rest. Geostatistics calls that conditioning by kriging.
 import numpy as np
 
 from analysis.cleaning.selection import windows
-from analysis.epochs import Mask
-from analysis.signal import Signal
+from analysis.signals.epochs import Mask
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats, psd, within
 
 LONGEST_S = 4.0

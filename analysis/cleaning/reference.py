@@ -6,7 +6,7 @@ from pydantic import Field
 
 from analysis.cleaning.base import Cleaning
 from analysis.cleaning.selection import good_rows
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 
 
 class CommonAverage(Cleaning):

@@ -3,9 +3,9 @@
 import numpy as np
 
 from analysis.cleaning.filters import zero_phase
-from analysis.epochs import Indices, runs
 from analysis.errors import UnsupportedError
-from analysis.signal import Signal
+from analysis.signals.epochs import Indices, runs
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
 from recording.sites import site_name
 

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.errors import UnsupportedError
 from analysis.features.banded import Band, Order, by_band, in_words
 from analysis.features.base import Epochs, Feature, Features
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import BANDS, Floats
 from recording.sites import position
 

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 
 from analysis.errors import UnsupportedError
 from analysis.features.base import Epochs, Feature, Features
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import BANDS, Floats, band_powers, psd, within
 from yamlfiles import Settings
 

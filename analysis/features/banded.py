@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field
 from analysis.errors import UnsupportedError
 from analysis.features.band_power import describe_bands
 from analysis.features.base import Epochs, Feature
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
 
 _SAMPLES_AT_ONCE = 2**18

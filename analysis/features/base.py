@@ -6,8 +6,8 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from analysis.epochs import Indices
-from analysis.signal import Signal
+from analysis.signals.epochs import Indices
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
 from analysis.steps import Step
 

@@ -10,7 +10,7 @@ from analysis.body.model import Cycles
 from analysis.body.summary import Body
 from analysis.errors import AnalysisError, UnsupportedError
 from analysis.features.base import Epochs, Feature, Features
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
 
 BODY = "body"

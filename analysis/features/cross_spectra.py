@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from analysis.errors import UnsupportedError
 from analysis.features.base import Epochs, Feature, Features
 from analysis.features.matrices import COVARIANCE, flattened, of_eigenvalues, pair_names
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
 from recording.sites import site_name
 from yamlfiles import mistake

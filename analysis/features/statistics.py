@@ -7,7 +7,7 @@ from pydantic import Field
 
 from analysis.features.banded import Bands, Order, by_band, columns, in_words
 from analysis.features.base import Epochs, Feature, Features
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import BANDS, Floats
 
 _Kind = Literal[

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from analysis.errors import UnsupportedError
 from analysis.features.base import Epochs, Feature, Features
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
 from yamlfiles import Settings, mistake
 

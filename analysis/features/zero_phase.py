@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.signal import butter, sosfilt_zi
 
-from analysis.epochs import Indices
 from analysis.features.compiled import kernel
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
 _LANES = 4

@@ -6,12 +6,12 @@ from typing import Any, ClassVar, Self
 
 from numpy.typing import NDArray
 
-from analysis.epochs import Indices
 from analysis.features.base import Features
+from analysis.features.table import FeatureTable
 from analysis.report.sections import Section
-from analysis.signal import Signal
+from analysis.signals.epochs import Indices
+from analysis.signals.signal import Signal
 from analysis.steps import Step
-from analysis.table import FeatureTable
 from recording.model import Row
 
 Arrays = dict[str, NDArray[Any]]

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from analysis.epochs import Indices
 from analysis.errors import UnsupportedError
+from analysis.features.table import FeatureTable
 from analysis.findings import cluster_tables as tables
 from analysis.findings.base import Finding, Measured
 from analysis.findings.significance import FEWEST_PAIRS, adjusted, rank_correlation, signed_rank
 from analysis.report.sections import Section
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
-from analysis.table import FeatureTable
 
 _NO_RATINGS = ("label", "stretch", "start", "size", "time_s", "rate_hz")
 

@@ -8,9 +8,9 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 
-from analysis.epochs import Indices
 from analysis.learning.metrics import measure
 from analysis.learning.models import Svm
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
 _STARTS, _BOOTSTRAP_STARTS = 30, 5

@@ -6,12 +6,12 @@ import numpy as np
 
 from analysis.errors import UnsupportedError
 from analysis.features.base import Features
+from analysis.features.table import FeatureTable
 from analysis.features.vmd import KINDS, ModeSettings, channels_of, plot_moments, plot_points
 from analysis.findings.base import Arrays, Finding, Measured, Stretch
 from analysis.report.sections import Grid, Picture, Section
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
-from analysis.table import FeatureTable
 
 _COLUMNS = 4
 

@@ -7,14 +7,14 @@ from pydantic import Field
 
 from analysis.errors import UnsupportedError
 from analysis.features.band_power import Bands, Welch, describe_bands
+from analysis.features.table import FeatureTable
 from analysis.findings.base import Arrays, Finding, Measured, Stretch
 from analysis.findings.phases import Layout, layout_of
 from analysis.findings.pooling import band_measures, mean_present, pooled
 from analysis.findings.significance import ranked, shown_p, t_tests
 from analysis.report.sections import Grid, Part, Picture, Section
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import BANDS, Floats
-from analysis.table import FeatureTable
 
 MEASURES = {
     "absolute": "Normalised absolute power",

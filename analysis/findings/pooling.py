@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 
 import numpy as np
 
-from analysis.epochs import runs
 from analysis.features.band_power import Bands, Welch
 from analysis.findings.base import Arrays, Measured, Stretch
-from analysis.signal import Signal
+from analysis.signals.epochs import runs
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats, psd, within
 from recording.model import Row
 

@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import Field
 
 from analysis.errors import UnsupportedError
+from analysis.features.table import FeatureTable
 from analysis.findings.base import Finding, Measured
 from analysis.findings.significance import rank_sum_p, ranked, shown_p, signed_rank_p
 from analysis.report.sections import Grid, Section
-from analysis.table import FeatureTable
 
 _FEWEST_A_GROUP = 3
 

@@ -7,16 +7,16 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from analysis.epochs import Mask
 from analysis.errors import UnsupportedError
 from analysis.features.band_power import FLOOR_UV2, Bands, Welch, describe_bands
+from analysis.features.table import FeatureTable
 from analysis.findings.base import Arrays, Finding, Measured, Stretch
 from analysis.findings.pooling import band_measures, mean_present, pooled
 from analysis.findings.significance import ranked, shown_p, t_tests
 from analysis.report.sections import Grid, Part, Picture, Section
-from analysis.signal import Signal
+from analysis.signals.epochs import Mask
+from analysis.signals.signal import Signal
 from analysis.spectrum import BANDS, Floats
-from analysis.table import FeatureTable
 from recording.sites import position
 
 _MOST_ROWS = 10

@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from analysis.epochs import Mask
 from analysis.findings.pooling import mean_present
+from analysis.signals.epochs import Mask
 from analysis.spectrum import Floats
 
 FEWEST_PAIRS = 6

@@ -10,13 +10,13 @@ from pydantic import Field
 
 from analysis.errors import UnsupportedError
 from analysis.features.band_power import FLOOR_UV2, Welch
+from analysis.features.table import FeatureTable
 from analysis.findings.base import Arrays, Finding, Measured, Stretch
 from analysis.findings.pooling import mean_present, pooled, spectrum_of
 from analysis.findings.significance import spread
 from analysis.report.sections import Picture, Section
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import Floats
-from analysis.table import FeatureTable
 
 _STEP_HZ = 0.5
 

@@ -8,7 +8,7 @@ import torch
 from sklearn.base import BaseEstimator, ClassifierMixin
 from torch import nn
 
-from analysis.epochs import Indices
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
 _BATCH = 32

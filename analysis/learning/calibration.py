@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.errors import UnsupportedError
+from analysis.features.table import FeatureTable
 from analysis.learning.views import (
     CALIBRATION_EPOCHS,
     FEWEST_CALIBRATION_EPOCHS,
     Reference,
     views_of,
 )
-from analysis.table import FeatureTable
 
 
 def rest_calibrated(table: FeatureTable) -> FeatureTable:

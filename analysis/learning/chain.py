@@ -9,9 +9,9 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import expit, softmax
 
-from analysis.epochs import Indices
 from analysis.features.base import Feature
 from analysis.learning.base import Learned, Model
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
 _SYNTHETIC = -1

@@ -8,10 +8,10 @@ from scipy import linalg, stats
 from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from analysis.epochs import Indices
 from analysis.features.base import Feature
 from analysis.learning.balancing import along_own_variation, balancing_weights
 from analysis.learning.views import Reference, View, views_of
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
 _ROUNDS = 5

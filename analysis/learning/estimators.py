@@ -7,7 +7,7 @@ from scipy import linalg
 from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
 from sklearn.neighbors import KNeighborsClassifier
 
-from analysis.epochs import Indices
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from analysis.epochs import Indices
 from analysis.errors import AnalysisError, UnsupportedError
+from analysis.features.table import FeatureTable
 from analysis.learning import inference
 from analysis.learning.calibration import rest_calibrated
 from analysis.learning.chain import Chain, Samples
@@ -21,9 +21,9 @@ from analysis.learning.folds import (
 )
 from analysis.learning.outcomes import Comparison, Evaluation, Outcome
 from analysis.learning.settings import Learning, Scheme, Subset
+from analysis.recipes.tasks import fits
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
-from analysis.table import FeatureTable
-from analysis.tasks import fits
 from analysis.workers import Workers
 
 INNER_FOLDS = 3

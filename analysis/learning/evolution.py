@@ -7,7 +7,7 @@ from scipy.optimize import differential_evolution
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin, f_classif
 
-from analysis.epochs import Indices, Mask
+from analysis.signals.epochs import Indices, Mask
 from analysis.spectrum import Floats
 
 _FOLDS = 3

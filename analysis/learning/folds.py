@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.epochs import Indices
 from analysis.learning.chain import Samples
 from analysis.learning.estimators import Oversampler
 from analysis.learning.settings import Scheme
-from analysis.validation import contiguous_folds
+from analysis.learning.within_session import contiguous_folds
+from analysis.signals.epochs import Indices
 
 Fold = tuple[Indices, Indices]
 TIME_FOLDS = 5

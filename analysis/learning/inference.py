@@ -6,9 +6,9 @@ from itertools import chain
 import numpy as np
 from scipy.special import stdtrit
 
-from analysis.epochs import Indices
+from analysis.learning.within_session import Z95, score_interval
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
-from analysis.validation import Z95, score_interval
 
 PERMUTATIONS = 9_999
 _AT_ONCE = 250

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.metrics import average_precision_score, confusion_matrix, roc_auc_score
 
-from analysis.epochs import Indices
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
 

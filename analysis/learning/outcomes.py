@@ -5,8 +5,8 @@ from functools import cached_property
 from statistics import fmean
 from typing import Any
 
-from analysis.epochs import Indices
 from analysis.learning.metrics import measure
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
 

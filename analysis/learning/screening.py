@@ -8,8 +8,8 @@ from scipy import stats
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 
-from analysis.epochs import Indices, Mask
 from analysis.findings.significance import FEWEST_PAIRS
+from analysis.signals.epochs import Indices, Mask
 from analysis.spectrum import Floats
 
 

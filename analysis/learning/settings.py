@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from analysis.learning.base import Learned, Model
 from analysis.learning.models import MODELS, Ensemble
 from analysis.learning.steps import LEARNED_STEPS, Standardise
-from analysis.tasks import Wanted
+from analysis.recipes.tasks import Wanted
 from yamlfiles import Settings, mistake, tagged
 
 _MOST_CANDIDATES = 60

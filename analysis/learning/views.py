@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.epochs import Indices
 from analysis.features.base import Feature
 from analysis.features.matrices import (
     COVARIANCE,
@@ -15,6 +14,7 @@ from analysis.features.matrices import (
     pair_names,
     unflattened,
 )
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 from recording.sites import site_name
 

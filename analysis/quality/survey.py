@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.epochs import Mask, runs, samples_of
 from analysis.quality.contact import SHORTEST_S, SPAN_S, judge
 from analysis.quality.mains import find_mains, line_power, mains_amplitude_uv
 from analysis.quality.status import READABLE, Contact
 from analysis.quality.ticks import quantile, tick_samples, ticks_of
 from analysis.quality.trim import trim_end_s, trim_start_s
+from analysis.signals.epochs import Mask, runs, samples_of
 from analysis.spectrum import Floats
 from recording.model import Recording
 

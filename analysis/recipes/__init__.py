@@ -1,5 +1,6 @@
-"""Recipes: YAML files of shared steps."""
+"""Recipes: YAML files of shared steps, and the tasks and epochs that they ask for."""
 
-from analysis.recipes.files import builtin_names, load_recipe
+import lazy_loader
 
-__all__ = ["builtin_names", "load_recipe"]
+# Lazy, since the steps that a recipe names are themselves told their task and epochs.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

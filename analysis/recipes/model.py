@@ -7,13 +7,13 @@ from pydantic import Field, ValidationInfo, field_validator
 from analysis.cleaning.base import Cleaning
 from analysis.cleaning.blinks import with_blink_removal
 from analysis.cleaning.catalogue import CLEANING_STEPS
-from analysis.epoching import Epoching
 from analysis.features.base import Features
 from analysis.features.catalogue import FEATURE_STEPS
 from analysis.findings.base import Finding
 from analysis.findings.catalogue import FINDINGS
 from analysis.learning.settings import Learning
-from analysis.tasks import Task
+from analysis.recipes.epoching import Epoching
+from analysis.recipes.tasks import Task
 from yamlfiles import Settings, tagged
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from analysis.epochs import Indices
 from analysis.report.figures import COLOURS, data_uri, literal, new_panels
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
 

@@ -7,8 +7,8 @@ from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from analysis.epochs import Mask
 from analysis.report.figures import WIDTH_PX, data_uri, literal, new_axes
+from analysis.signals.epochs import Mask
 from analysis.spectrum import Floats
 
 FEWEST_TO_FILL = 16

@@ -4,10 +4,10 @@ from collections import Counter
 
 import numpy as np
 
-from analysis.epochs import runs
 from analysis.index.prediction import Prediction
 from analysis.report.figures import COLOURS, data_uri, literal, new_axes
 from analysis.report.sections import Caution, Grid, Picture, Section
+from analysis.signals.epochs import runs
 
 _PHASE_COLOURS = {"rest": "#e3f0e8", "recovery": "#e3f0e8", "task": "#fbe6d8"}
 _STATES = {"calibrating": "#009e73", "withheld": "#555555"}

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis.equipment.timing import Measurement
 from analysis.report.figures import COLOURS, data_uri, literal, new_axes
 from analysis.report.page import render, save
-from analysis.timing import Measurement
 from recording.model import Recording
 
 _MOST_TRACES = 100

@@ -13,16 +13,16 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from analysis.cleaning.base import clean
-from analysis.epochs import Indices, samples_of
 from analysis.errors import AnalysisError, UnsupportedError
 from analysis.features.base import Epochs, Feature, Features
 from analysis.findings.base import Arrays, Measure, Measured, Stretch
 from analysis.recipes.model import Recipe
-from analysis.review import Review
-from analysis.signal import Signal
+from analysis.recipes.tasks import Task
+from analysis.signals.epochs import Indices, samples_of
+from analysis.signals.review import Review
+from analysis.signals.signal import Signal
 from analysis.study.cache import cached, code_version, digest
 from analysis.study.outline import labelled_blocks
-from analysis.tasks import Task
 from recording import RecordingError
 from recording.studies.model import Entry
 

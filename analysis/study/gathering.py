@@ -9,13 +9,13 @@ import pandas as pd
 
 from analysis.errors import AnalysisError
 from analysis.features.base import Feature
+from analysis.features.table import FeatureTable
 from analysis.findings.base import Measured
 from analysis.recipes.model import Recipe
+from analysis.recipes.tasks import Task, choose_task
 from analysis.study.admission import Admission, refusals
 from analysis.study.extraction import Extracted, extract
 from analysis.study.outline import outline, share_traits
-from analysis.table import FeatureTable
-from analysis.tasks import Task, choose_task
 from analysis.workers import Workers
 from recording.studies.model import Dataset, Entry
 

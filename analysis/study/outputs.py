@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from analysis.features.table import FeatureTable
 from analysis.report.study import study_page
 from analysis.study.run import Analysis
-from analysis.table import FeatureTable
 from spreadsheets.writing import write_columns
 
 REPORT, FEATURES, RESULTS = "report.html", "features.csv", "results.json"

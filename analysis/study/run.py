@@ -18,12 +18,12 @@ from analysis.learning.outcomes import Evaluation
 from analysis.recipes.files import load_recipe
 from analysis.recipes.model import Recipe
 from analysis.recipes.passband import within_passband
+from analysis.recipes.tasks import confounds
 from analysis.report.controls import control_cautions
 from analysis.report.sections import Section
 from analysis.study.admission import Admission
 from analysis.study.cache import prune
 from analysis.study.gathering import Gathered, gather
-from analysis.tasks import confounds
 from analysis.transfer.result import Transfer
 from analysis.transfer.run import transfer
 from analysis.workers import Progress, workers

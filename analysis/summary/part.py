@@ -14,7 +14,7 @@ from analysis.check.responses import Responses
 from analysis.check.signal import ASIDE_PHASES, signal_quality
 from analysis.errors import AnalysisError
 from analysis.quality.survey import survey
-from analysis.review import Review
+from analysis.signals.review import Review
 from analysis.study.admission import Standing, judged
 from analysis.study.reported import Trait, traits_of
 from analysis.summary.averaging import Averager, Total

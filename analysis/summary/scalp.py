@@ -10,12 +10,12 @@ from analysis.check.clean import clean_signal
 from analysis.check.rhythms import EPOCH_S
 from analysis.check.signal import KEPT_SHARE, SignalQuality
 from analysis.cleaning.blinks import RemoveBlinks
-from analysis.epochs import mask_of
 from analysis.errors import UnsupportedError
 from analysis.quality.contact import ARTEFACT_UV
 from analysis.quality.survey import UNJUDGED, Survey
-from analysis.review import Review
-from analysis.signal import Signal
+from analysis.signals.epochs import mask_of
+from analysis.signals.review import Review
+from analysis.signals.signal import Signal
 from analysis.spectrum import band_powers
 from recording.model import Block, Recording
 

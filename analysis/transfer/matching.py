@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from analysis.errors import AnalysisError
-from analysis.tasks import Task, Wanted, fits
+from analysis.recipes.tasks import Task, Wanted, fits
 from recording.model import Row
 from recording.sites import distance_cm, position, site_name
 from recording.studies.stretches import phase_of

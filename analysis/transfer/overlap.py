@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from analysis.features.table import FeatureTable
 from analysis.spectrum import Floats
-from analysis.table import FeatureTable
 
 _STEPS = 8
 _FEWEST_VALUES = 20

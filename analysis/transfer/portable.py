@@ -6,12 +6,12 @@ import numpy as np
 from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from analysis.epochs import Indices
 from analysis.features.base import Feature
 from analysis.learning.balancing import along_own_variation, balancing_weights
 from analysis.learning.base import Model
 from analysis.learning.ensemble import even_weights, log_odds_slope, rows_of
 from analysis.learning.views import views_of
+from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
 _ROUNDS = 5

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.check.wording import listed
+from analysis.features.table import FeatureTable
 from analysis.study.gathering import Gathered
-from analysis.table import FeatureTable
 from analysis.transfer.matching import FARTHEST_CM, Pair
 from analysis.transfer.scoring import Score
 from analysis.transfer.steps import FEWEST_TO_AVERAGE

@@ -11,14 +11,14 @@ import numpy as np
 from analysis.check.wording import listed
 from analysis.errors import AnalysisError
 from analysis.features.cross_spectra import CrossSpectra
+from analysis.features.table import FeatureTable
 from analysis.learning.models import Logistic
 from analysis.learning.settings import Learning
 from analysis.recipes.model import Recipe
+from analysis.recipes.tasks import Task
 from analysis.study.admission import Admission
 from analysis.study.gathering import Gathered, gather
 from analysis.study.outline import outline
-from analysis.table import FeatureTable
-from analysis.tasks import Task
 from analysis.transfer.matching import FARTHEST_CM, pair_sites, same_classes
 from analysis.transfer.overlap import shared_recordings
 from analysis.transfer.result import Side, Transfer

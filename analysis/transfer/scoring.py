@@ -8,13 +8,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from analysis.errors import AnalysisError, UnsupportedError
+from analysis.features.table import FeatureTable
 from analysis.learning import inference
 from analysis.learning.base import Model
 from analysis.learning.chain import Chain, Samples
 from analysis.learning.evaluation import choose_model
 from analysis.learning.outcomes import Outcome
 from analysis.learning.settings import Learning
-from analysis.table import FeatureTable
 from analysis.transfer.portable import Portable
 
 VALIDATION = "fitted on one study, tested on another"

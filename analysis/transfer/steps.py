@@ -14,9 +14,9 @@ from analysis.features.band_power import BandPower
 from analysis.features.base import Epochs, Feature, Features
 from analysis.features.cross_spectra import CrossSpectra
 from analysis.recipes.model import Recipe
-from analysis.signal import Signal
+from analysis.recipes.tasks import Task
+from analysis.signals.signal import Signal
 from analysis.spectrum import BANDS, Floats
-from analysis.tasks import Task
 
 BASELINE = "baseline-"
 """What the kinds of the baseline's features begin with."""

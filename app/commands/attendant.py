@@ -20,7 +20,7 @@ from app.session import messages as say
 from app.session.controller import Session
 from app.session.plan import RunPlan, SessionError, start_warnings
 from app.study.planning import enrol
-from protocols.events import Command, Notice, Progress
+from protocols.interaction.events import Command, Notice, Progress
 from recording.model import Device
 from recording.timebase.pace import SHOWS_RATE_S
 

@@ -44,7 +44,7 @@ def body(
 ) -> None:
     """Measure heart, skin and breathing, by block."""
     from analysis.body import measure
-    from analysis.review import Review
+    from analysis.signals.review import Review
 
     recording = read(file, facts_from(rate, unit, channels, board, stream))
     found = measure(recording, Review.of(file))

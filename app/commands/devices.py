@@ -18,7 +18,7 @@ def devices(
 ) -> None:
     """List connected headsets, body sensors and device profiles."""
     from drivers.discovery import find_devices
-    from drivers.profiles import load_profile, profiles
+    from drivers.profiles.files import load_profile, profiles
 
     if study and not study.is_dir():
         raise DeviceError(f"There is no study folder {study}. Check the path.")

@@ -11,12 +11,12 @@ from app.commands import protocol_edits
 from app.commands.output import AsJson, explained, result, warn
 from app.commands.protocol_preview import Source, clock, extent, preview
 from protocols import ProtocolError
-from protocols.cautions import cautions
-from protocols.document import copy_protocol, new_protocol
-from protocols.groups import Group
+from protocols.editing.document import copy_protocol, new_protocol
 from protocols.questionnaires import files as questionnaires
-from protocols.registry import GROUP, block_types
-from protocols.schema import json_schema
+from protocols.reading.cautions import cautions
+from protocols.reading.schema import json_schema
+from protocols.structure.groups import Group
+from protocols.structure.registry import GROUP, block_types
 
 commands = typer.Typer(
     help="Write, check and rehearse protocols.", no_args_is_help=True, rich_markup_mode=None

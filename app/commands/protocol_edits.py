@@ -10,13 +10,13 @@ import typer
 from app.commands.output import AsJson, result, warn
 from app.commands.protocol_preview import extent
 from protocols import ProtocolError
-from protocols.document import Document, new_block
+from protocols.editing.document import Document, new_block
 from protocols.editing.keys import key_name
-from protocols.files import is_builtin, locate
-from protocols.groups import Place
-from protocols.model import Protocol
-from protocols.registry import GROUP, block_types
+from protocols.reading.files import is_builtin, locate
 from protocols.source import read_yaml
+from protocols.structure.groups import Place
+from protocols.structure.model import Protocol
+from protocols.structure.registry import GROUP, block_types
 from yamlfiles import plain, spelling, suggestion
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="The protocol file.")]

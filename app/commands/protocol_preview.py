@@ -16,10 +16,10 @@ from app.commands.output import AsJson, result
 from app.display import has_screen, some_screen
 from app.session.plan import RunPlan, SessionError
 from protocols import Block, Image, ProtocolError, ProtocolFile, Screen, Text
-from protocols.groups import walk
-from protocols.model import Protocol
-from protocols.preview import screens
-from protocols.prompts import expected_times
+from protocols.running.preview import screens
+from protocols.structure.groups import walk
+from protocols.structure.model import Protocol
+from protocols.structure.prompts import expected_times
 from yamlfiles import suggestion
 
 _PICTURE_PX = (1280, 800)

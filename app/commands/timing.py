@@ -14,13 +14,13 @@ from app.display import require_screen, some_screen
 from app.session.plan import RunPlan, SessionError
 from protocols import ProtocolFile
 from protocols.blocks.timing import Corner
-from protocols.parsing import parse
+from protocols.reading.parsing import parse
 from recording import read
 from recording.model import TIMING_TEST, Device
 
 if TYPE_CHECKING:
-    from analysis.timing import Measurement, Sensor
-    from drivers.profiles import Profile
+    from analysis.equipment.timing import Measurement, Sensor
+    from drivers.profiles.files import Profile
 
 _FOLDER = "timing"
 _UNATTENDED_WARNING_S = 3
@@ -71,8 +71,8 @@ def timing_test(
         file = _record(device, out, plan, named, block, simulated)
 
     with terminal.status("Measuring"):
+        from analysis.equipment.timing import TimingError, measure
         from analysis.report.timing import save_page
-        from analysis.timing import TimingError, measure
 
         recording = read(file)
         channels = _channels(recording.device, named)
@@ -114,7 +114,7 @@ def _with_sensors(spec: str, named: "dict[Sensor, str | None]") -> str:
 
 def _channels(device: Device, named: "dict[Sensor, str | None]") -> "dict[Sensor, str]":
     """The channels that were named, or else those that are called after a sensor."""
-    from analysis.timing import TimingError, column_of
+    from analysis.equipment.timing import TimingError, column_of
 
     names = [channel.name for channel in device.channels]
     chosen = {sensor: channel for sensor, channel in named.items() if channel} or {
@@ -176,7 +176,7 @@ def _store(
     profile: "Profile", measured: "list[Measurement]", study: Path
 ) -> tuple[dict[str, Any], list[str]]:
     from app.study.offsets import with_delays
-    from drivers.profiles import save_profile
+    from drivers.profiles.files import save_profile
 
     delays_s = {each.sensor: each.delay_s for each in measured}
     profile = with_delays(profile, delays_s.get("photodiode"), delays_s.get("microphone"))

@@ -22,7 +22,7 @@ from app.session.messages import (
 )
 from app.session.plan import participant_problem
 from app.study.study import Study
-from protocols.events import Progress
+from protocols.interaction.events import Progress
 from recording.model import Device
 
 if TYPE_CHECKING:

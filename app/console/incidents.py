@@ -16,7 +16,7 @@ from app.session.messages import (
     StimulusLost,
     Update,
 )
-from protocols.events import KEYS_NOTICE, REMINDER, Command, Notice
+from protocols.interaction.events import KEYS_NOTICE, REMINDER, Command, Notice
 
 _INSIST_MS = 1500
 # Banners that report something done, and are stale once the technician has moved on.

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from app.console.worker import Worker
 from app.session.controller import Session
 from app.session.messages import Failed, Loosen, PromptAnswer, SetMains, Update
-from protocols.events import Command
+from protocols.interaction.events import Command
 
 _POLL_MS = 30
 

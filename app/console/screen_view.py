@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QImageReader, QPainter, QPaintEvent, QPen, QTextOption
 from PySide6.QtWidgets import QWidget
 
-from protocols.screens import MUTED, Circle, Element, Image, Polygon, Rect, Screen, Text
+from protocols.display.screens import MUTED, Circle, Element, Image, Polygon, Rect, Screen, Text
 
 # Drawn at a full screen's size and scaled down, so that lines wrap as they do there.
 _WIDTH, _HEIGHT = 1600, 1000

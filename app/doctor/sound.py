@@ -28,7 +28,7 @@ def _output() -> Finding:
 
 def _speech() -> Finding:
     try:
-        from protocols.steps import Speech
+        from protocols.interaction.steps import Speech
         from stimuli.speech import duration_s
 
         seconds = duration_s(Speech("One, two, three"))

@@ -11,7 +11,7 @@ from pylsl import local_clock
 from app.session import messages as say
 from app.session.pipes import Child, Closed
 from app.session.plan import RunPlan
-from protocols.events import Command
+from protocols.interaction.events import Command
 
 
 class Session:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pylsl import local_clock
 
 from app.session.messages import Alarm
-from protocols.events import Command
+from protocols.interaction.events import Command
 
 _UNATTENDED_PATIENCE_S = 120.0
 

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 from analysis.errors import AnalysisError
 from app.session.acquisition import Interrupted
 from app.session.messages import Index, Update
-from drivers.index_outlet import IndexOutlet
-from protocols.events import Notice
+from drivers.lsl.index_outlet import IndexOutlet
+from protocols.interaction.events import Notice
 from recording.model import Chunk, Device, Marker, Row
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.quality.status import QualityReport
-from protocols.events import Notice, Progress
+from protocols.interaction.events import Notice, Progress
 from recording.model import Device, Marker, Outcome, SessionInfo
 from recording.prompts import Action, PromptState
 from stimuli.link import Presentation
@@ -23,7 +23,7 @@ FURTHER_ALARM = "device/"
 BOX_ALARM = "trigger_box"
 """The key of the alarm that the trigger box takes no codes."""
 
-# To the recorder. A `protocols.events.Command` is passed on to the stimulus process.
+# To the recorder. A `protocols.interaction.events.Command` is passed on to the stimulus process.
 
 
 @dataclass(frozen=True)

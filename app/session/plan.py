@@ -18,8 +18,8 @@ from app.session.messages import FurtherDevice, Start, still_connecting
 from app.triggers.box import try_box
 from drivers import DeviceError
 from protocols import ProtocolFile
-from protocols.procedure import digests
-from protocols.prompts import expected_times
+from protocols.reading.procedure import digests
+from protocols.structure.prompts import expected_times
 from recording.model import Device, SessionInfo
 from recording.prompts import PromptState
 from stimuli.link import Presentation

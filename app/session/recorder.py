@@ -23,8 +23,8 @@ from app.session.rate_watch import RateWatch
 from app.session.run import Run
 from app.session.stage import FromStimulus, Stage
 from app.session.watchdog import Watchdog
-from drivers.markers import MarkerStreams
-from protocols.events import REMINDER, Command, Mark, Notice, Progress
+from drivers.lsl.markers import MarkerStreams
+from protocols.interaction.events import REMINDER, Command, Mark, Notice, Progress
 from recording import RecordingError
 from recording.model import Chunk, Device, Marker
 

@@ -21,8 +21,16 @@ from app.session.pipes import Closed
 from app.session.prompting import PromptClock
 from app.session.stage import Stage
 from app.triggers.table import CodeTable
-from drivers.markers import OUTSIDE
-from protocols.events import KEYS_NOTICE, Command, Ended, Mark, Notice, Progress, TableRow
+from drivers.lsl.markers import OUTSIDE
+from protocols.interaction.events import (
+    KEYS_NOTICE,
+    Command,
+    Ended,
+    Mark,
+    Notice,
+    Progress,
+    TableRow,
+)
 from recording.attaching.codes import CODE_TABLE
 from recording.model import Chunk, Device, Marker, Outcome, notices_of
 from recording.writer import SessionWriter

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from app.session.pipes import Child
-from protocols.events import Command
+from protocols.interaction.events import Command
 from stimuli.link import Presentation
 
 _EXIT_PATIENCE_S = 2.0

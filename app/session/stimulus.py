@@ -13,7 +13,7 @@ from app.triggers.sender import Sender
 from app.triggers.table import CodeTable
 from drivers import DeviceError
 from protocols import ProtocolError
-from protocols.events import Command, Event
+from protocols.interaction.events import Command, Event
 from stimuli.link import Presentation, StimulusError
 
 _ORPHAN_GRACE_S = 5.0

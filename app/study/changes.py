@@ -6,8 +6,8 @@ from functools import cache
 from analysis.check.wording import listed
 from app.study.visits import Visit
 from protocols import ProtocolError, ProtocolFile
-from protocols.parsing import parse
-from protocols.procedure import differences, digests
+from protocols.reading.parsing import parse
+from protocols.reading.procedure import differences, digests
 
 _MOST_VERSIONS = 3
 _MOST_PLACES = 6

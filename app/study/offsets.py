@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from drivers import DeviceError
-from drivers.profiles import Profile, load_profile, profiles
+from drivers.profiles.files import Profile, load_profile, profiles
 from drivers.specs import DRIVERS
 from recording.files import safe_name
 

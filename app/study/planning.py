@@ -10,9 +10,9 @@ from app.study.changes import procedure_warnings
 from app.study.study import Standing, Study
 from app.study.visits import Visit
 from protocols import ProtocolError, ProtocolFile
-from protocols.banks import shortage
-from protocols.cautions import cautions
-from protocols.parsing import parse
+from protocols.problems.banks import shortage
+from protocols.reading.cautions import cautions
+from protocols.reading.parsing import parse
 from recording.prompts import read_prompts
 from recording.recovery import in_use, journals_in, session_of
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from app.study.roster import listed_participants
 from app.study.visits import Visit, visits_in
-from protocols.model import Visits
-from protocols.orders import balanced_order
+from protocols.structure.model import Visits
+from protocols.structure.orders import balanced_order
 from recording.recovery import journals_in, session_of
 from spreadsheets import TableError
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from protocols import ProtocolError
-from protocols.model import Visits
-from protocols.parsing import parse
+from protocols.reading.parsing import parse
+from protocols.structure.model import Visits
 from recording import RecordingError, hdf5
 from recording.attaching.superseding import superseded
 from recording.model import Marker, SessionInfo

@@ -6,7 +6,7 @@ import serial
 from pydantic import BaseModel, ConfigDict, Field
 
 from drivers.base import DeviceError, checked_options, split_spec
-from drivers.serial_ports import why_not_open
+from drivers.parts.serial_ports import why_not_open
 
 _WRITE_PATIENCE_S = 0.25
 

@@ -14,7 +14,7 @@ from pylsl import local_clock
 from app.session.messages import BOX_ALARM
 from app.triggers.box import Box
 from app.triggers.table import CodeTable
-from protocols.events import Ended, Event, Mark, TableRow
+from protocols.interaction.events import Ended, Event, Mark, TableRow
 from recording.attaching.codes import SENT_TABLE, SYNC, SYNC_CODES
 
 _OPENING_SYNCS, _CLOSING_SYNCS = 8, 4

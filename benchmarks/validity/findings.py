@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from analysis.features.base import Feature
+from analysis.features.table import FeatureTable
 from analysis.findings.clusters import Clusters
 from analysis.findings.phase_power import PhasePower
 from analysis.findings.rank_tests import RankTests
 from analysis.findings.scalp_maps import ScalpMaps
 from analysis.recipes import load_recipe
 from analysis.study.gathering import Gathered, gather
-from analysis.table import FeatureTable
 from analysis.workers import Workers
 from benchmarks.validity import DATA, Rates
 from recording.model import Row

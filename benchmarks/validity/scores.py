@@ -7,11 +7,11 @@ from unittest.mock import patch
 
 import numpy as np
 
+from analysis.features.table import FeatureTable
 from analysis.learning import evaluation, inference
 from analysis.learning.calibration import rest_calibrated
 from analysis.learning.chain import Chain, Samples
 from analysis.learning.settings import Learning
-from analysis.table import FeatureTable
 from analysis.workers import Workers
 from benchmarks.validity import Rates
 from tests.analysis.tables import made_up

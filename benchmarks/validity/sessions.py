@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from analysis.check import check
+from analysis.equipment.timing import measure
 from analysis.spectrum import Floats
-from analysis.timing import measure
 from benchmarks.validity import DATA, Rates
 from benchmarks.validity.scores import summary
 from tests.analysis.sessions import eegmat, looped, matt, noise, session

@@ -3,10 +3,10 @@
 from typing import Any, ClassVar
 
 from protocols.blocks.base import Context, TimedBlock
-from protocols.layout import FIXATION, fitted
-from protocols.screens import Screen
+from protocols.display.layout import FIXATION, fitted
+from protocols.display.screens import Screen
+from protocols.interaction.steps import Show, Steps
 from protocols.settings import Label, Line, Passage
-from protocols.steps import Show, Steps
 
 
 class Activity(TimedBlock):

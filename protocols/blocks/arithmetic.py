@@ -15,10 +15,10 @@ from protocols.blocks.pressure import (
     need_deadline,
 )
 from protocols.blocks.rows import trial_row
-from protocols.problems import Level, problems
-from protocols.screens import Screen, Text
+from protocols.display.screens import Screen, Text
+from protocols.interaction.steps import Question, Show, Steps
+from protocols.problems.arithmetic import Level, problems
 from protocols.settings import Label, Line, Seconds
-from protocols.steps import Question, Show, Steps
 from yamlfiles import mistake
 
 _DIGITS = tuple("0123456789")

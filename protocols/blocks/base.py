@@ -6,8 +6,8 @@ from pathlib import Path
 from random import Random
 from typing import Any, ClassVar, Literal
 
+from protocols.interaction.steps import Sound, Steps
 from protocols.settings import Label, Seconds, Settings, Texts
-from protocols.steps import Sound, Steps
 
 
 @dataclass(frozen=True)

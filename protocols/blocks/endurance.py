@@ -4,10 +4,10 @@ from typing import Any, ClassVar
 
 from protocols.blocks.base import Context, TimedBlock
 from protocols.blocks.rows import row
-from protocols.layout import page
-from protocols.screens import Screen
+from protocols.display.layout import page
+from protocols.display.screens import Screen
+from protocols.interaction.steps import Question, Show, Steps
 from protocols.settings import Label, Line, Passage
-from protocols.steps import Question, Show, Steps
 
 _AT_THE_LIMIT_S = 0.5
 """A block's time can start a little before its first screen is up."""

@@ -7,10 +7,10 @@ from pydantic import model_validator
 
 from protocols.blocks.base import Context
 from protocols.blocks.spoken import SpeakingBlock
-from protocols.layout import FIXATION, fitted
-from protocols.screens import Screen
+from protocols.display.layout import FIXATION, fitted
+from protocols.display.screens import Screen
+from protocols.interaction.steps import Show, Sound, Steps
 from protocols.settings import Label, Line, Passage, Seconds
-from protocols.steps import Show, Sound, Steps
 from yamlfiles import mistake
 
 _UNKNOWN_FILE_S = 30.0

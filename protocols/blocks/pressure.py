@@ -8,10 +8,10 @@ from pydantic import Field
 
 from protocols.blocks.base import Context
 from protocols.blocks.rows import outcome
-from protocols.pacing import Staircase
-from protocols.screens import BAD, GOOD, MUTED, Element, Rect, Screen, Text
+from protocols.display.screens import BAD, GOOD, MUTED, Element, Rect, Screen, Text
+from protocols.interaction.pacing import Staircase
+from protocols.interaction.steps import Cue, Show, Shown
 from protocols.settings import Line, Passage, Seconds, Settings
-from protocols.steps import Cue, Show, Shown
 from yamlfiles import mistake
 
 _DISTRACTOR_WINDOW = (0.35, 0.65)

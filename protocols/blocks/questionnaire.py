@@ -10,17 +10,17 @@ from pydantic import model_validator
 
 from protocols.blocks.base import Block, Context
 from protocols.blocks.rows import row
-from protocols.entries import BACK, DECLINED, KEPT
-from protocols.events import TableRow
-from protocols.layout import page
+from protocols.display.layout import page
+from protocols.display.screens import Screen
+from protocols.interaction.entries import BACK, DECLINED, KEPT
+from protocols.interaction.events import TableRow
+from protocols.interaction.steps import Show, Shown, Steps
 from protocols.questionnaires import files
 from protocols.questionnaires.items import Item
 from protocols.questionnaires.model import Questionnaire, Scale
 from protocols.questionnaires.pages import end_page, item_page
 from protocols.questionnaires.scoring import score
-from protocols.screens import Screen
 from protocols.settings import Label, Line, Seconds
-from protocols.steps import Show, Shown, Steps
 from yamlfiles import mistake
 
 _ANSWERS, _SCORES = "questionnaire_answers", "questionnaire_scores"

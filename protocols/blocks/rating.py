@@ -6,10 +6,10 @@ from pydantic import Field, model_validator
 
 from protocols.blocks.base import Block, Context
 from protocols.blocks.rows import row
-from protocols.layout import fitted, footer, reading_s
-from protocols.screens import MUTED, Element, Rect, Screen, Text
+from protocols.display.layout import fitted, footer, reading_s
+from protocols.display.screens import MUTED, Element, Rect, Screen, Text
+from protocols.interaction.steps import Show, Slider, Steps
 from protocols.settings import Label, Line, Passage
-from protocols.steps import Show, Slider, Steps
 from yamlfiles import mistake
 
 _End = Annotated[int, Field(ge=-100, le=100, strict=True)]

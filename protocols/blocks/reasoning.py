@@ -7,11 +7,11 @@ from pydantic import Field
 
 from protocols.blocks.base import Context, TimedBlock
 from protocols.blocks.rows import trial_row
-from protocols.figures import draw
-from protocols.reasoning import OPTIONS, TIERS, Matrix, Series, matrix, series
-from protocols.screens import BAD, FOREGROUND, MUTED, Element, Rect, Screen, Text
+from protocols.display.screens import BAD, FOREGROUND, MUTED, Element, Rect, Screen, Text
+from protocols.interaction.steps import Cue, Question, Show, Steps
+from protocols.problems.figures import draw
+from protocols.problems.reasoning import OPTIONS, TIERS, Matrix, Series, matrix, series
 from protocols.settings import Label, Line
-from protocols.steps import Cue, Question, Show, Steps
 
 _KEYS = tuple(str(place + 1) for place in range(OPTIONS))
 _CLOCK_WIDTH = 1.2

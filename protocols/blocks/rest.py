@@ -3,10 +3,10 @@
 from typing import Any, ClassVar
 
 from protocols.blocks.base import Context, TimedBlock
-from protocols.layout import FIXATION
-from protocols.screens import Screen, Text
+from protocols.display.layout import FIXATION
+from protocols.display.screens import Screen, Text
+from protocols.interaction.steps import Show, Steps
 from protocols.settings import Label, Line
-from protocols.steps import Show, Steps
 
 
 class Rest(TimedBlock):

@@ -3,8 +3,8 @@
 from typing import Any
 
 from protocols.blocks.base import Block
-from protocols.events import TableRow
-from protocols.steps import Shown
+from protocols.interaction.events import TableRow
+from protocols.interaction.steps import Shown
 
 
 def row(table: str, block: Block, shown: Shown, **values: Any) -> TableRow:

@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 from protocols.blocks.base import Context
 from protocols.blocks.spoken import SpeakingBlock
-from protocols.layout import page, reading_s
-from protocols.screens import Screen
+from protocols.display.layout import page, reading_s
+from protocols.display.screens import Screen
+from protocols.interaction.steps import Show, Sound, Steps
 from protocols.settings import Label, Line, Passage
-from protocols.steps import Show, Sound, Steps
 
 
 class SoundCheck(SpeakingBlock):

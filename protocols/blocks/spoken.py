@@ -5,8 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from protocols.blocks.base import Block
+from protocols.interaction.steps import Speech
 from protocols.settings import Label
-from protocols.steps import Speech
 
 
 class SpeakingBlock(Block):

@@ -2,13 +2,13 @@
 
 from typing import Any, ClassVar
 
-from protocols.answers import readings
 from protocols.blocks.base import Block, Context, TimedBlock
 from protocols.blocks.rows import row
-from protocols.layout import fitted, footer
-from protocols.screens import Screen, Text
+from protocols.display.layout import fitted, footer
+from protocols.display.screens import Screen, Text
+from protocols.interaction.steps import Entry, Question, Show, Steps
+from protocols.problems.answers import readings
 from protocols.settings import Label, Line, Passage
-from protocols.steps import Entry, Question, Show, Steps
 
 _MEMORY = "subtraction"
 _STEPS = [step for step in range(13, 50) if step % 5 and step % 11]

@@ -6,10 +6,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from protocols.blocks.base import Block, Context
-from protocols.layout import fitted, reading_s
-from protocols.screens import MUTED, Rect, Screen
+from protocols.display.layout import fitted, reading_s
+from protocols.display.screens import MUTED, Rect, Screen
+from protocols.interaction.steps import Show, Sound, Steps
 from protocols.settings import Label, Passage, Seconds
-from protocols.steps import Show, Sound, Steps
 from yamlfiles import mistake
 
 Corner = Literal["top-left", "top-right", "bottom-left", "bottom-right", "centre"]

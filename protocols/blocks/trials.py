@@ -19,10 +19,10 @@ from protocols.blocks.pressure import (
     need_deadline,
 )
 from protocols.blocks.rows import trial_row
-from protocols.events import TableRow
-from protocols.screens import Screen
+from protocols.display.screens import Screen
+from protocols.interaction.events import TableRow
+from protocols.interaction.steps import Show, Shown, Sound, Steps
 from protocols.settings import MAX_DURATION_S, Label, Line, Seconds
-from protocols.steps import Show, Shown, Sound, Steps
 from protocols.trials.keys import Choice
 from protocols.trials.order import NBack, shuffled
 from protocols.trials.reading import Reading, read_trials

@@ -4,10 +4,10 @@ from typing import Any, ClassVar
 
 from protocols.blocks.base import Block, Context
 from protocols.blocks.rows import row
-from protocols.layout import fitted, footer, reading_s
-from protocols.screens import Screen
+from protocols.display.layout import fitted, footer, reading_s
+from protocols.display.screens import Screen
+from protocols.interaction.steps import Entry, Show, Steps
 from protocols.settings import Label, Line, Passage
-from protocols.steps import Entry, Show, Steps
 
 
 class TypedAnswer(Block):

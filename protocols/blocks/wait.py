@@ -5,10 +5,10 @@ from typing import Any, ClassVar, Self
 from pydantic import model_validator
 
 from protocols.blocks.base import Block, Context
-from protocols.layout import page
-from protocols.screens import Screen
+from protocols.display.layout import page
+from protocols.display.screens import Screen
+from protocols.interaction.steps import Show, Steps, Trigger
 from protocols.settings import Label, Line, Passage, Seconds
-from protocols.steps import Show, Steps, Trigger
 from yamlfiles import mistake
 
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
-from protocols.answers import is_right
-from protocols.banks import BUNDLED, BankError, Item, check_media, read_bank, shortage
 from protocols.blocks.base import Context
 from protocols.blocks.rows import trial_row
 from protocols.blocks.spoken import SpeakingBlock
-from protocols.layout import FIXATION, fitted, footer
-from protocols.screens import Element, Image, Screen
+from protocols.display.layout import FIXATION, fitted, footer
+from protocols.display.screens import Element, Image, Screen
+from protocols.interaction.steps import Entry, Question, Show, Shown, Sound, Steps, Stop
+from protocols.problems.answers import is_right
+from protocols.problems.banks import BUNDLED, BankError, Item, check_media, read_bank, shortage
 from protocols.settings import Label, Line
-from protocols.steps import Entry, Question, Show, Shown, Sound, Steps, Stop
 from yamlfiles import mistake, suggestion
 
 _PRESENTING_S = 40.0

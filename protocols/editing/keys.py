@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import cache
 
-from protocols.model import Protocol
 from protocols.settings import Settings
+from protocols.structure.model import Protocol
 from yamlfiles import spelling
 
 

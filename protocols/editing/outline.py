@@ -8,7 +8,7 @@ from typing import Literal
 from ruamel.yaml import YAML, events
 
 from protocols.editing.keys import key_name
-from protocols.groups import Place
+from protocols.structure.groups import Place
 
 MERGE = "<<"
 

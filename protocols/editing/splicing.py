@@ -19,8 +19,8 @@ from protocols.editing.outline import (
     outline,
 )
 from protocols.editing.writing import entry_lines, holds_mappings, inline, item_text, joined
-from protocols.groups import Place
 from protocols.source import ProtocolError, read_yaml
+from protocols.structure.groups import Place
 from yamlfiles import plain
 
 _ABSENT: Any = object()

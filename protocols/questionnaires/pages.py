@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal
 
-from protocols.entries import DECLINED
-from protocols.layout import fitted
+from protocols.display.layout import fitted
+from protocols.display.screens import FOREGROUND, GOOD, MUTED, Element, Rect, Screen, Text
+from protocols.interaction.entries import DECLINED
+from protocols.interaction.steps import Entry, Pick, Show, Slider
 from protocols.questionnaires.items import Item
 from protocols.questionnaires.model import Questionnaire
-from protocols.screens import FOREGROUND, GOOD, MUTED, Element, Rect, Screen, Text
-from protocols.steps import Entry, Pick, Show, Slider
 
 _ANSWER_Y = -0.06
 _LIST_TOP, _LIST_ROOM = 0.14, 0.44

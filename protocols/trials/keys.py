@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from protocols.screens import MUTED, Element, Rect, Text
+from protocols.display.screens import MUTED, Element, Rect, Text
+from protocols.interaction.steps import Button
 from protocols.settings import Settings
-from protocols.steps import Button
 from protocols.trials.table import RowError, Template
 from yamlfiles import spelling, suggestion
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from protocols.layout import footer
-from protocols.screens import Element
+from protocols.display.layout import footer
+from protocols.display.screens import Element
 from protocols.trials.keys import buttons, key_name
 from protocols.trials.order import shortest_limit
 from protocols.trials.table import (

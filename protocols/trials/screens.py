@@ -8,8 +8,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from protocols.layout import FIXATION, fitted
-from protocols.screens import FOREGROUND, Element, Image, Text
+from protocols.display.layout import FIXATION, fitted
+from protocols.display.screens import FOREGROUND, Element, Image, Text
 from protocols.settings import MAX_DURATION_S, MIN_DURATION_S, Line, Seconds, Settings
 from protocols.trials.table import Row, RowError, Template
 from yamlfiles import mistake, spelling, suggestion

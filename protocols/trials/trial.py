@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import Any
 
-from protocols.screens import Element, Screen
-from protocols.steps import Button, Cue, Question, Show, Shown
+from protocols.display.screens import Element, Screen
+from protocols.interaction.steps import Button, Cue, Question, Show, Shown
 from protocols.trials.screens import Filled
 
 SOLVING_S = 0.6

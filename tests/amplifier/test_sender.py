@@ -10,7 +10,7 @@ from app.triggers.box import Box, try_box
 from app.triggers.sender import Sender
 from app.triggers.table import CodeTable
 from drivers import DeviceError
-from protocols.events import Ended, Mark, TableRow
+from protocols.interaction.events import Ended, Mark, TableRow
 from tests.processes import wait_until
 
 TABLE = CodeTable(["rest", "level-1"])

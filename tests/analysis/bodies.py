@@ -1,6 +1,6 @@
 """Made-up sessions with a simulated participant's heart, skin and breathing."""
 
-from drivers.synthetic_body import SyntheticBody, body_streams
+from drivers.sim.synthetic_body import SyntheticBody, body_streams
 from tests.analysis.sessions import matt, noise, session
 
 

@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from drivers.synthetic_body import SyntheticBody, body_streams
-from protocols.events import Mark, TableRow
+from drivers.sim.synthetic_body import SyntheticBody, body_streams
+from protocols.interaction.events import Mark, TableRow
 from recording import hdf5
 from recording.model import Channel, Device, Marker, Recording, SessionInfo, blocks_of
 from tests.analysis.studies import Effect, _eeg

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.spectrum import BANDS
 from protocols import load
-from protocols.events import Mark, TableRow
+from protocols.interaction.events import Mark, TableRow
 from recording import hdf5
 from recording.model import Channel, Device, Marker, Recording, SessionInfo, blocks_of
 from tests.protocols.runs import run

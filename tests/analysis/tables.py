@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.features.base import Feature
-from analysis.table import FeatureTable
+from analysis.features.table import FeatureTable
 
 
 def made_up(classes_of, effect=0.0, epochs=12, features=20, seed=0, personal=1.0, block=0.5):

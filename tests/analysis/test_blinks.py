@@ -7,7 +7,7 @@ from analysis.artefacts.blinks import find_blinks
 from analysis.cleaning.base import clean
 from analysis.cleaning.blinks import RemoveBlinks
 from analysis.recipes import load_recipe
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import band_powers, psd
 from recording import read
 from tests.analysis import blinking

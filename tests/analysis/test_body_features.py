@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from analysis.recipes import load_recipe
-from analysis.review import Review
+from analysis.recipes.tasks import builtin_tasks
+from analysis.signals.review import Review
 from analysis.study.extraction import extract
 from analysis.study.run import analyze
-from analysis.tasks import builtin_tasks
 from recording.studies import Entry
 from tests.analysis.bodies import embodied
 

@@ -13,8 +13,8 @@ from analysis.cleaning.filters import BandPass, Harmonic, Notch, Trim
 from analysis.cleaning.ica import Ica
 from analysis.cleaning.line_noise import LineNoise
 from analysis.cleaning.reference import CommonAverage
-from analysis.review import Review
-from analysis.signal import Signal
+from analysis.signals.review import Review
+from analysis.signals.signal import Signal
 from recording.model import Gap
 from recording.studies import open_study
 from tests.analysis.artefacts import NAMES, RATE_HZ, blinks, muscle, recorded, resting, spread

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.errors import AnalysisError
-from analysis.review import Review
+from analysis.signals.review import Review
 
 VERSION_1 = Path(__file__).with_name("review-version-1.json").read_text(encoding="utf-8")
 

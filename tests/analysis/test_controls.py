@@ -10,14 +10,14 @@ from typer.testing import CliRunner
 from analysis.artefacts.activity import by_class
 from analysis.artefacts.power import muscle_power
 from analysis.errors import UnsupportedError
+from analysis.features.table import FeatureTable
 from analysis.findings.base import Measured
 from analysis.learning.evaluation import evaluate
 from analysis.recipes import load_recipe
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.study.gathering import gather
 from analysis.study.outline import outline
 from analysis.study.run import analyze
-from analysis.table import FeatureTable
 from analysis.workers import Workers
 from tests.analysis import blinking
 from tests.analysis.artefacts import recorded

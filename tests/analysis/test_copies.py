@@ -7,7 +7,7 @@ import pytest
 from analysis.check import check
 from analysis.quality.copies import find_copies
 from analysis.quality.monitor import QualityMonitor
-from drivers.synthetic import SyntheticEeg
+from drivers.sim.synthetic import SyntheticEeg
 from recording.formats import read
 from tests.analysis.sessions import SITES, device, eegmat, noise, session, sine
 

@@ -23,7 +23,7 @@ from analysis.features.cumulants import Cumulants
 from analysis.features.sample_entropy import sample_entropy
 from analysis.features.statistics import Statistics
 from analysis.recipes.files import load_recipe
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 
 KINDS = Statistics().kinds
 

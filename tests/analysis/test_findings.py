@@ -12,20 +12,20 @@ from scipy.signal import welch
 from statsmodels.stats.multitest import multipletests
 
 from analysis.cleaning.air import Air
-from analysis.epoching import Epoching
 from analysis.errors import UnsupportedError
 from analysis.features import band_power
 from analysis.features.band_power import BandPower, Welch
 from analysis.features.base import Epochs
+from analysis.features.table import FeatureTable
 from analysis.findings.base import Measured, Stretch
 from analysis.findings.pooling import spectrum_of
 from analysis.findings.scalp_maps import ScalpMaps
 from analysis.findings.significance import adjusted, t_tests
 from analysis.findings.spectra import Spectra
+from analysis.recipes.epoching import Epoching
 from analysis.report.sections import Picture
-from analysis.signal import Signal
+from analysis.signals.signal import Signal
 from analysis.spectrum import BANDS
-from analysis.table import FeatureTable
 from recording.sites import position
 from tests.analysis.sessions import SITES, noise, session, sine
 

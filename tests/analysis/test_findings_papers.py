@@ -8,12 +8,12 @@ from threadpoolctl import threadpool_limits
 
 from analysis.errors import UnsupportedError
 from analysis.features.base import Feature
+from analysis.features.table import FeatureTable
 from analysis.findings.clusters import Clusters
 from analysis.findings.phase_power import MEASURES, PhasePower, matrices
 from analysis.findings.significance import signed_rank
 from analysis.learning.metrics import rates
 from analysis.report.sections import Caution
-from analysis.table import FeatureTable
 from tests.analysis.sessions import noise, sine
 from tests.analysis.test_findings import reported, signal_of
 

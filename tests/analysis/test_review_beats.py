@@ -4,7 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
-from analysis.review import Review, review_path
+from analysis.signals.review import Review, review_path
 
 
 def test_a_file_of_version_2_opens_whole(tmp_path):

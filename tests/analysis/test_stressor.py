@@ -10,8 +10,8 @@ from analysis.body import measure
 from analysis.check import check, check_file
 from analysis.check.stressor.answer import stressor
 from analysis.check.stressor.change import noise_margin
-from analysis.review import Review, review_path
-from drivers.replay import Replay
+from analysis.signals.review import Review, review_path
+from drivers.replay.driver import Replay
 from recording.hdf5 import write
 from recording.model import Gap, Marker, Recording
 from tests.analysis.bodies import embodied

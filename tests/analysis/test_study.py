@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis.epoching import Epoching
 from analysis.errors import AnalysisError
 from analysis.recipes import builtin_names, load_recipe
-from analysis.signal import Signal
+from analysis.recipes.epoching import Epoching
+from analysis.signals.signal import Signal
 from analysis.study.run import analyze
 from recording import hdf5
 from recording.model import Gap

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from analysis.errors import AnalysisError
-from analysis.review import Review
+from analysis.signals.review import Review
 from analysis.study.admission import Admission
 from analysis.summary.files import TABLES, write_tables
 from analysis.summary.names import Names

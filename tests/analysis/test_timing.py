@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import lfilter, resample_poly
 
-from analysis.timing import TimingError, measure
+from analysis.equipment.timing import TimingError, measure
 from recording.model import Channel, Device, Gap, Marker, Recording, SessionInfo
 
 FINE_HZ, TRIALS = 8000, 20

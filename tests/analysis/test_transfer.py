@@ -11,12 +11,12 @@ from scipy.signal import resample_poly
 
 from analysis import AnalysisError, analyze
 from analysis.features.base import Epochs, Feature
+from analysis.features.table import FeatureTable
 from analysis.learning.settings import Learning
 from analysis.recipes import builtin_names, load_recipe
-from analysis.signal import Signal
+from analysis.recipes.tasks import Task, builtin_tasks
+from analysis.signals.signal import Signal
 from analysis.study import outputs
-from analysis.table import FeatureTable
-from analysis.tasks import Task, builtin_tasks
 from analysis.transfer.matching import pair_sites, same_classes
 from analysis.transfer.run import transfer
 from analysis.transfer.scoring import alignment_for, score_on

@@ -9,9 +9,9 @@ from sklearn.metrics import balanced_accuracy_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from analysis import validation
-from analysis.epochs import epoch_starts
-from analysis.repeats import RUN_SAMPLES, repeated
+from analysis.learning import within_session as validation
+from analysis.signals.epochs import epoch_starts
+from analysis.signals.repeats import RUN_SAMPLES, repeated
 from recording.model import Gap, Marker
 from tests.analysis.sessions import noise, session
 

@@ -9,9 +9,9 @@ import pytest
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
-from analysis import validation
 from analysis.findings.significance import rank_correlation, rank_sum_p, signed_rank_p
 from analysis.learning import inference
+from analysis.learning import within_session as validation
 from benchmarks.validity import findings, scores, sessions
 
 

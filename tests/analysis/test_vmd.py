@@ -10,6 +10,7 @@ from vmdpy import VMD
 import recording
 from analysis.errors import UnsupportedError
 from analysis.features.base import Epochs, Feature
+from analysis.features.table import FeatureTable
 from analysis.features.vmd import Vmd, plot_points
 from analysis.features.vmd_kernel import decompose
 from analysis.findings.base import Measured, Stretch
@@ -18,8 +19,7 @@ from analysis.findings.rank_tests import RankTests
 from analysis.recipes.files import load_recipe
 from analysis.recipes.model import Recipe
 from analysis.report.sections import Picture
-from analysis.signal import Signal
-from analysis.table import FeatureTable
+from analysis.signals.signal import Signal
 
 RATE_HZ = 250
 TONES_HZ = (6, 30, 70)

@@ -18,7 +18,7 @@ from app.session.acquisition import Acquisition
 from app.session.controller import Session
 from app.session.plan import RunPlan
 from app.session.rate_watch import RateWatch
-from protocols.events import Command, Notice
+from protocols.interaction.events import Command, Notice
 from recording import read
 from recording.model import Chunk, Marker, SessionInfo
 from recording.recovery import recover, unfinished

@@ -18,8 +18,8 @@ from app.session import messages as say
 from app.session.controller import Session
 from app.session.plan import RunPlan
 from app.study.planning import enrol
-from drivers.markers import STREAM_NAME
-from protocols.events import Command, Notice, Progress
+from drivers.lsl.markers import STREAM_NAME
+from protocols.interaction.events import Command, Notice, Progress
 from recording import read
 from recording.model import Marker
 from recording.recovery import recover, unfinished

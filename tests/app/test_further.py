@@ -12,7 +12,7 @@ from analysis.check import check_file
 from app.session import messages as say
 from app.session.controller import Session
 from app.session.plan import RunPlan
-from protocols.events import Progress
+from protocols.interaction.events import Progress
 from recording import read
 from recording.model import Marker
 from recording.recovery import recover, unfinished

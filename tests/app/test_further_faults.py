@@ -15,7 +15,7 @@ from app.session.device_link import DeviceLink, FromDevice
 from app.session.feed import Feed
 from app.session.plan import start_warnings
 from drivers import DeviceError, Driver
-from protocols.events import Mark
+from protocols.interaction.events import Mark
 from recording.model import Chunk, Marker
 from tests.app.test_alarms import Bench
 from tests.processes import alive, wait_until

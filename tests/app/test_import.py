@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from drivers import DeviceError
-from drivers.replay import Replay, from_spec
-from drivers.replay_spec import parse_replay
+from drivers.replay.driver import Replay, from_spec
+from drivers.replay.spec import parse_replay
 from recording import RecordingError, hdf5, read
 from recording.formats.facts import Facts
 from recording.importing import import_file

@@ -11,7 +11,7 @@ from app.session import messages as say
 from app.session.controller import Session
 from app.session.plan import RunPlan
 from benchmarks.kills import kill_and_recover
-from protocols.events import Command, Notice
+from protocols.interaction.events import Command, Notice
 from recording import read
 from recording.journal import FactRecord, JournalReader
 from recording.model import Marker

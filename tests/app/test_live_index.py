@@ -20,9 +20,9 @@ from app.session.controller import Session
 from app.session.plan import RunPlan
 from app.session.run import Run
 from app.session.stage import Stage
-from drivers.index_outlet import STREAM_NAME
-from drivers.lsl_streams import visible
-from protocols.events import Command, Notice
+from drivers.lsl.index_outlet import STREAM_NAME
+from drivers.lsl.streams import visible
+from protocols.interaction.events import Command, Notice
 from recording import hdf5, read
 from recording.model import Chunk, Marker, SessionInfo
 from recording.recovery import recover, unfinished

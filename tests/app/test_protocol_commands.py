@@ -11,10 +11,10 @@ from typer.testing import CliRunner
 
 from app.cli import cli
 from protocols import ProtocolError, TableRow, Text, builtin_names, load
-from protocols.engine import Options
-from protocols.events import Progress
-from protocols.headless import simulate
-from protocols.preview import screens
+from protocols.interaction.events import Progress
+from protocols.running.engine import Options
+from protocols.running.headless import simulate
+from protocols.running.preview import screens
 
 ROOT = Path(__file__).parents[2]
 STROOP = ROOT / "tests" / "protocols" / "released_plug_in"

@@ -7,9 +7,9 @@ import protocols
 from app.session.plan import RunPlan, SessionError
 from app.study.planning import enrol, resumption
 from app.study.study import Study
-from protocols.engine import Options
-from protocols.events import Command, Ended, Mark
-from protocols.headless import simulate
+from protocols.interaction.events import Command, Ended, Mark
+from protocols.running.engine import Options
+from protocols.running.headless import simulate
 from recording import Recording, hdf5, read
 from recording.journal import FactRecord, JournalReader
 from recording.model import Marker

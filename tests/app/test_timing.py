@@ -9,11 +9,11 @@ from app.session.plan import SessionError
 from app.study.offsets import profile_for, with_delays
 from app.study.study import Study
 from drivers import DeviceError
-from drivers.profiles import Profile, load_profile
-from drivers.sim import SimOptions, Simulator
-from protocols.engine import Options
-from protocols.events import Mark
-from protocols.headless import simulate
+from drivers.profiles.files import Profile, load_profile
+from drivers.sim.driver import SimOptions, Simulator
+from protocols.interaction.events import Mark
+from protocols.running.engine import Options
+from protocols.running.headless import simulate
 from recording import read
 from tests.drivers.test_stand_ins import Clock, play
 from tests.processes import stresslab_json

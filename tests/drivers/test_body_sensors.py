@@ -10,13 +10,15 @@ import pytest
 from brainflow.board_shim import BoardIds
 from scipy.signal import find_peaks
 
-from drivers import DeviceError, brainflow_boards, driver_for, lsl
-from drivers.lsl_columns import Columns
-from drivers.lsl_streams import Claim
-from drivers.replay import Replay
-from drivers.replay_streams import BodyReplay, joined
-from drivers.sim import SimOptions, Simulator
-from drivers.synthetic_body import PULSE_DELAY_S, SyntheticBody, body_streams
+from drivers import DeviceError, driver_for
+from drivers.brainflow import driver as brainflow_boards
+from drivers.lsl import driver as lsl
+from drivers.lsl.columns import Columns
+from drivers.lsl.streams import Claim
+from drivers.replay.driver import Replay
+from drivers.replay.streams import BodyReplay, joined
+from drivers.sim.driver import SimOptions, Simulator
+from drivers.sim.synthetic_body import PULSE_DELAY_S, SyntheticBody, body_streams
 from recording import hdf5, read
 from recording.body_signals import kinds_of_stream
 from tests.drivers.outlets import Sender, gather, numbered, outlet, unique

@@ -13,12 +13,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from serial.tools.list_ports_common import ListPortInfo
 
-from drivers import DeviceError, brainflow_boards, driver_for, serial_ports
+from drivers import DeviceError, driver_for
 from drivers.base import DEFAULT_SITES
-from drivers.cyton import match_daisy
-from drivers.profiled import Profiled
-from drivers.profiles import Profile
-from drivers.wall_clock import Reading, to_lsl
+from drivers.brainflow import driver as brainflow_boards
+from drivers.brainflow.cyton import match_daisy
+from drivers.parts import serial_ports
+from drivers.parts.wall_clock import Reading, to_lsl
+from drivers.profiles.files import Profile
+from drivers.profiles.profiled import Profiled
 from recording import read
 from recording.boards.brainflow_catalogue import COUNTING, board_named, channels_by_row, short_name
 from recording.boards.package_counter import PackageCounter
@@ -189,7 +191,7 @@ def test_a_step_of_the_clock_anywhere_in_the_buffer(step_s, at):
 STEPPED = """
 import json, os, select, sys, time
 from pylsl import local_clock
-from drivers.brainflow_boards import from_spec
+from drivers.brainflow.driver import from_spec
 driver, seen = from_spec(sys.argv[1]), []
 driver.open()
 for offset in ("+3600", "-3600", "-3601", "-3600"):

@@ -11,7 +11,7 @@ import pytest
 
 from benchmarks.sync_lsl import measure
 from drivers import DeviceError, driver_for
-from drivers.profiles import Profile, save_profile
+from drivers.profiles.files import Profile, save_profile
 from recording import read
 from tests.drivers.outlets import (
     FLEX,

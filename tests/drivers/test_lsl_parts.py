@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.lsl_clock import SenderClock
-from drivers.lsl_columns import Columns
-from drivers.lsl_counter import Counter
-from drivers.lsl_streams import Claim
+from drivers.lsl.clock import SenderClock
+from drivers.lsl.columns import Columns
+from drivers.lsl.counter import Counter
+from drivers.lsl.streams import Claim
 from recording.model import Channel, Device
 from recording.timebase.axis import TimeAxis
 

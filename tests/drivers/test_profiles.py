@@ -9,10 +9,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers import DeviceError, Driver, discovery, driver_for, replay, sim
+from drivers import DeviceError, Driver, discovery, driver_for
 from drivers.base import Found
-from drivers.profiled import Profiled
-from drivers.profiles import Profile, load_profile, profiles, save_profile
+from drivers.profiles.files import Profile, load_profile, profiles, save_profile
+from drivers.profiles.profiled import Profiled
+from drivers.replay import driver as replay
+from drivers.sim import driver as sim
 from drivers.specs import DRIVERS, completed
 from recording.model import Channel, Chunk, Device, Marker
 from recording.sites import position

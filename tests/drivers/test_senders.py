@@ -8,9 +8,10 @@ import numpy as np
 import pylsl
 import pytest
 
-from drivers import driver_for, lsl_wander
-from drivers.markers import MarkerStreams
-from drivers.profiles import Profile, save_profile
+from drivers import driver_for
+from drivers.lsl import wander as lsl_wander
+from drivers.lsl.markers import MarkerStreams
+from drivers.profiles.files import Profile, save_profile
 from tests.drivers import senders
 from tests.drivers.outlets import Sender, gather, outlet, unique
 from tests.drivers.test_lsl import at_once

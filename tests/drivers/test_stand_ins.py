@@ -4,9 +4,9 @@ import pytest
 from scipy.signal import welch
 
 from drivers import DeviceError, driver_for
-from drivers.replay import Replay
-from drivers.sim import SimOptions, Simulator
-from drivers.synthetic import SyntheticEeg
+from drivers.replay.driver import Replay
+from drivers.sim.driver import SimOptions, Simulator
+from drivers.sim.synthetic import SyntheticEeg
 
 
 class Clock:

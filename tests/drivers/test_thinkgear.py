@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 from pylsl import local_clock
 from serial.tools.list_ports_common import ListPortInfo
 
-from drivers import DeviceError, serial_ports, thinkgear
+from drivers import DeviceError, thinkgear
+from drivers.parts import serial_ports
 from recording import read
 from recording.boards.thinkgear_losses import Ledger
 from recording.boards.thinkgear_packets import PacketParser

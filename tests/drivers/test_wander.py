@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.wander import measure, through
-from drivers.lsl_timing import Timing
+from drivers.lsl.timing import Timing
 from tests.drivers.senders import (
     Packet,
     bluemuse_packets,

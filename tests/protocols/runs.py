@@ -3,10 +3,10 @@
 import json
 
 from protocols import load
-from protocols.engine import Options
-from protocols.events import Mark, TableRow
-from protocols.headless import simulate
-from protocols.parsing import parse
+from protocols.interaction.events import Mark, TableRow
+from protocols.reading.parsing import parse
+from protocols.running.engine import Options
+from protocols.running.headless import simulate
 
 
 def made_of(*blocks, folder=None):

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 
-from protocols.answers import is_right
-from protocols.banks import BankError, read_bank
-from protocols.entries import Typing
-from protocols.stage import Key
-from protocols.steps import Entry
+from protocols.interaction.entries import Typing
+from protocols.interaction.stage import Key
+from protocols.interaction.steps import Entry
+from protocols.problems.answers import is_right
+from protocols.problems.banks import BankError, read_bank
 from spreadsheets import TableError, read_table
 from spreadsheets.shown import shown
 

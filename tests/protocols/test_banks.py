@@ -9,13 +9,13 @@ import openpyxl
 import pytest
 
 from protocols import ProtocolError, load
-from protocols.banks import BUNDLED, BankError, read_bank, shortage
-from protocols.cautions import cautions
-from protocols.document import copy_protocol
-from protocols.engine import Options
-from protocols.events import Command
-from protocols.headless import survey
-from protocols.screens import Image
+from protocols.display.screens import Image
+from protocols.editing.document import copy_protocol
+from protocols.interaction.events import Command
+from protocols.problems.banks import BUNDLED, BankError, read_bank, shortage
+from protocols.reading.cautions import cautions
+from protocols.running.engine import Options
+from protocols.running.headless import survey
 from tests.protocols.runs import made_of, marks, only, rows, run, typed
 
 OPERATORS = {

@@ -4,17 +4,17 @@ from statistics import fmean
 import pytest
 
 from protocols import load
-from protocols.banks import BUNDLED
 from protocols.blocks import BLOCK_TYPES
-from protocols.cautions import cautions
-from protocols.engine import Options
-from protocols.events import Command, Ended, Notice, Progress
-from protocols.files import builtin_names
-from protocols.headless import survey
-from protocols.pacing import Staircase
-from protocols.preview import screens
-from protocols.screens import Text
-from protocols.steps import Trigger
+from protocols.display.screens import Text
+from protocols.interaction.events import Command, Ended, Notice, Progress
+from protocols.interaction.pacing import Staircase
+from protocols.interaction.steps import Trigger
+from protocols.problems.banks import BUNDLED
+from protocols.reading.cautions import cautions
+from protocols.reading.files import builtin_names
+from protocols.running.engine import Options
+from protocols.running.headless import survey
+from protocols.running.preview import screens
 from stimuli.speech import duration_s
 from tests.protocols.runs import made_of, marks, only, rows, run, span_s, typed
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
 from protocols import ProtocolError, builtin_names, load
-from protocols.document import Document, copy_protocol, new_block
-from protocols.parsing import parse
-from protocols.registry import block_types
+from protocols.editing.document import Document, copy_protocol, new_block
+from protocols.reading.parsing import parse
+from protocols.structure.registry import block_types
 
 TEXT = """\
 # Heading

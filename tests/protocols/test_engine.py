@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from protocols import ProtocolError, load
-from protocols.engine import Options
-from protocols.events import Command, Ended, Mark, Notice, Progress, TableRow
-from protocols.headless import simulate
+from protocols.interaction.events import Command, Ended, Mark, Notice, Progress, TableRow
+from protocols.running.engine import Options
+from protocols.running.headless import simulate
 
 STRESS, CONTROL = load("matt-stress").protocol, load("matt-control").protocol
 LEVEL_2 = [block.name for block in STRESS.blocks].index("level-2")

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
 from protocols import ProtocolError, builtin_names, load
-from protocols.model import Protocol
-from protocols.parsing import parse
+from protocols.reading.parsing import parse
+from protocols.structure.model import Protocol
 
 STRESS = load("matt-stress")
 

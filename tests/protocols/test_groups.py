@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from protocols.engine import Options
-from protocols.events import Mark
-from protocols.headless import simulate
-from protocols.model import Protocol
-from protocols.parsing import parse
+from protocols.interaction.events import Mark
+from protocols.reading.parsing import parse
+from protocols.running.engine import Options
+from protocols.running.headless import simulate
+from protocols.structure.model import Protocol
 
 
 def rest(name, **keys):

@@ -1,6 +1,6 @@
 """Trials during which the participant's keys could not arrive."""
 
-from protocols.events import Mark
+from protocols.interaction.events import Mark
 from tests.protocols.runs import made_of, marks, rows, run, typed
 
 FEEDBACK = {"correct": "Right", "incorrect": "Wrong", "timeout": "No response"}

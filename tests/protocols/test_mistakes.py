@@ -8,7 +8,7 @@ from jsonschema import Draft202012Validator
 from ruamel.yaml import YAML
 
 from protocols import ProtocolError, builtin_names, load
-from protocols.schema import json_schema
+from protocols.reading.schema import json_schema
 
 PUBLISHED = json.loads((Path(__file__).parents[2] / "docs/protocol.schema.json").read_bytes())
 EDITOR = Draft202012Validator(PUBLISHED)

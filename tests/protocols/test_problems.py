@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from protocols.problems import problems
+from protocols.problems.arithmetic import problems
 
 OPERATIONS = {
     ast.Add: operator.add,

@@ -7,15 +7,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from protocols import ProtocolError, load
-from protocols.cautions import cautions
-from protocols.document import copy_protocol
-from protocols.entries import BACK, DECLINED, begin
-from protocols.events import Command, TableRow
-from protocols.preview import screens
+from protocols.editing.document import copy_protocol
+from protocols.interaction.entries import BACK, DECLINED, begin
+from protocols.interaction.events import Command, TableRow
+from protocols.interaction.stage import Key
+from protocols.interaction.steps import Entry, Pick, Slider
 from protocols.questionnaires import files
 from protocols.questionnaires.scoring import score
-from protocols.stage import Key
-from protocols.steps import Entry, Pick, Slider
+from protocols.reading.cautions import cautions
+from protocols.running.preview import screens
 from recording.questionnaires import questionnaire_answers, questionnaire_scores
 from tests.protocols.runs import made_of, rows, run
 

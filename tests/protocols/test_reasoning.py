@@ -4,9 +4,9 @@ from random import Random
 
 import pytest
 
-from protocols.events import Command
-from protocols.figures import _box
-from protocols.reasoning import TIERS, matrix, series
+from protocols.interaction.events import Command
+from protocols.problems.figures import _box
+from protocols.problems.reasoning import TIERS, matrix, series
 from tests.protocols.runs import marks, only, rows, run, span_s
 
 TEST = only("vr-iq", "reasoning")

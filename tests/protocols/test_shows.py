@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 from protocols import load
 from protocols.blocks import Block
-from protocols.engine import Options
-from protocols.events import Command, Mark, TableRow
-from protocols.headless import VIDEO_S, simulate
-from protocols.screens import Screen
-from protocols.steps import Entry, Question, Show, Slider, Speech, Trigger
+from protocols.display.screens import Screen
+from protocols.interaction.events import Command, Mark, TableRow
+from protocols.interaction.steps import Entry, Question, Show, Slider, Speech, Trigger
+from protocols.running.engine import Options
+from protocols.running.headless import VIDEO_S, simulate
 
 BASE = load("calibration").protocol
 SCREEN = Screen("test")

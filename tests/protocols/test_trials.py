@@ -10,13 +10,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from protocols import ProtocolError, load
-from protocols.cautions import cautions
-from protocols.document import copy_protocol
-from protocols.engine import Options
-from protocols.events import Command, Progress
-from protocols.headless import _VirtualStage, survey
-from protocols.parsing import parse
-from protocols.stage import CLICK, Key
+from protocols.editing.document import copy_protocol
+from protocols.interaction.events import Command, Progress
+from protocols.interaction.stage import CLICK, Key
+from protocols.reading.cautions import cautions
+from protocols.reading.parsing import parse
+from protocols.running.engine import Options
+from protocols.running.headless import _VirtualStage, survey
 from protocols.trials.order import shortest_limit, shuffled
 from tests.protocols.runs import made_of, marks, only, rows, run, span_s
 from tests.protocols.test_invalid import FEEDBACK, away

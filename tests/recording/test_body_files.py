@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.synthetic_body import SENSORS
+from drivers.sim.synthetic_body import SENSORS
 from recording import RecordingError, hdf5, read
 from recording.exports import export
 from recording.model import Channel, Device, Gap, Stream

@@ -8,9 +8,9 @@ import protocols
 from app.session.messages import PromptAnswer
 from app.session.plan import RunPlan
 from app.session.prompting import PromptClock
-from protocols.engine import Options
-from protocols.events import Ended, Mark
-from protocols.headless import simulate
+from protocols.interaction.events import Ended, Mark
+from protocols.running.engine import Options
+from protocols.running.headless import simulate
 from recording import Recording, hdf5
 from recording.model import Marker
 from tests.recording.examples import DEVICE

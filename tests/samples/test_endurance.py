@@ -2,7 +2,7 @@ import pytest
 
 from analysis.check import check
 from protocols import load
-from protocols.events import Command, Mark
+from protocols.interaction.events import Command, Mark
 from tests.analysis.sessions import noise, session
 from tests.protocols.runs import marks, only, rows, run
 

@@ -5,8 +5,8 @@ import pytest
 import protocols
 from app.session.plan import RunPlan
 from app.study.planning import enrol
-from protocols.parsing import parse
-from protocols.procedure import differences
+from protocols.reading.parsing import parse
+from protocols.reading.procedure import differences
 from tests.app.test_study import visit
 from tests.samples.test_prompts import TEXT
 

@@ -11,8 +11,8 @@ from app.session.plan import RunPlan
 from app.study.planning import resumption
 from app.study.visits import read_visit
 from protocols import ProtocolError, ProtocolFile
-from protocols.events import Command
-from protocols.parsing import parse
+from protocols.interaction.events import Command
+from protocols.reading.parsing import parse
 from recording import read
 from tests.analysis.sessions import noise, session
 from tests.samples.runs import NOON, Clocked

@@ -2,9 +2,9 @@
 
 from protocols import load
 from protocols.blocks import Block
-from protocols.events import TableRow
-from protocols.screens import Image, Polygon, Screen, Text
-from protocols.steps import Entry, Show, Slider, Speech, Trigger
+from protocols.display.screens import Image, Polygon, Screen, Text
+from protocols.interaction.events import TableRow
+from protocols.interaction.steps import Entry, Show, Slider, Speech, Trigger
 
 SPEECH = Speech("A train leaves at nine.")
 SCRIPTS = (

@@ -77,7 +77,7 @@ class PrintingLink:
         print(json.dumps(fields, default=str), flush=True)
 
     def commands(self):
-        from protocols.events import Command
+        from protocols.interaction.events import Command
 
         return [Command(self.lines.get().strip()) for _ in range(self.lines.qsize())]
 

@@ -5,9 +5,9 @@ import sys
 import pytest
 
 from protocols import builtin_names, load
-from protocols.engine import Options
-from protocols.events import Mark
-from protocols.headless import simulate
+from protocols.interaction.events import Mark
+from protocols.running.engine import Options
+from protocols.running.headless import simulate
 from tests.stimuli.staged import Staged
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="drives X11 and PulseAudio")

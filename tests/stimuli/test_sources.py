@@ -14,7 +14,7 @@ import pytest
 import soundfile
 from PIL import Image
 
-from protocols.steps import Speech, Trigger
+from protocols.interaction.steps import Speech, Trigger
 from stimuli import pictures, speech, waves
 from stimuli.link import StimulusError
 from stimuli.triggers import Triggers

@@ -7,7 +7,7 @@ import pytest
 from pylsl import local_clock
 
 from protocols import load
-from protocols.stage import CLICK, Key
+from protocols.interaction.stage import CLICK, Key
 from tests.stimuli.staged import xdotool
 from tests.stimuli.test_presenter import window
 

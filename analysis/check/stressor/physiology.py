@@ -13,8 +13,8 @@ from analysis.body.skin import NO_SKIN
 from analysis.body.summary import Body, Measures
 from analysis.check.stressor.change import COUNT_DEVIATIONS, Change, noise_margin
 from analysis.check.stressor.contrast import Contrast
-from analysis.epochs import Mask, mask_of
-from analysis.repeats import repeated
+from analysis.signals.epochs import Mask, mask_of
+from analysis.signals.repeats import repeated
 from analysis.spectrum import Floats
 from recording.model import Block, Recording
 

@@ -7,9 +7,9 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
+from analysis.check.levels import ranked
 from analysis.check.stressor.change import COUNT_DEVIATIONS, Change, noise_margin
 from analysis.check.stressor.contrast import Contrast
-from analysis.levels import ranked
 from recording.model import Row
 
 _RATING_MARGIN = 0.1

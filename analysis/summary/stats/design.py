@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis.levels import ranked
+from analysis.check.levels import ranked
 from analysis.summary.model import StudyTables
 from analysis.summary.plan import Plan
 from analysis.summary.stats.models import Factors

@@ -41,7 +41,7 @@ class Reading:
 
 def list_study(paths: list[Path], facts: Facts) -> Listing:
     """Raises `RecordingError` if it is no study."""
-    from analysis.review import review_path
+    from analysis.signals.review import review_path
     from recording.studies import open_study
 
     dataset = open_study(paths, facts)
@@ -70,7 +70,7 @@ def read_entry(entry: "Entry") -> Reading:
 
 def tasks_for(blocks: list[Row], recipe: "Recipe") -> dict[str, str]:
     """The titles of the tasks that can be served, by name, with the default first."""
-    from analysis.tasks import possible_tasks
+    from analysis.recipes.tasks import possible_tasks
 
     return {task.name: task.title for task in possible_tasks(blocks, recipe.tasks)}
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from analysis.body.measuring import measure
 from analysis.body.summary import Body
-from analysis.review import Review
+from analysis.signals.review import Review
 from app.console.browser.body_lanes import lanes_of, marks_of
 from app.console.browser.body_view import BodyView
 from app.console.browser.reviewing import Reviewing

@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from analysis.errors import AnalysisError
-from analysis.review import Review
+from analysis.signals.review import Review
 from app.children import start_module
 from app.console.browser.preview import Preview, preview
 from recording.model import Recording

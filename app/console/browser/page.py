@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from analysis.epochs import runs
+from analysis.signals.epochs import runs
 from app.console.browser.body_page import BodyPage
 from app.console.browser.component_page import ComponentPage
 from app.console.browser.reviewing import Reviewing

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from analysis.cleaning.base import clean
 from analysis.cleaning.components import Component
 from analysis.cleaning.ica import Ica
-from analysis.epochs import Mask
 from analysis.errors import UnsupportedError
-from analysis.review import Review
-from analysis.signal import Signal
+from analysis.signals.epochs import Mask
+from analysis.signals.review import Review
+from analysis.signals.signal import Signal
 from recording.model import Recording
 from recording.sites import position
 

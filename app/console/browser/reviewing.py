@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from analysis.body.measuring import has_body
 from analysis.errors import AnalysisError
-from analysis.review import Review
+from analysis.signals.review import Review
 from app.console.browser.cleaner import Cleaner
 from app.console.browser.preview import Preview
 from app.console.browser.scene import Timeline

@@ -23,7 +23,7 @@ from app.console.designer.draft import Draft
 from app.console.designer.start_page import StartPage
 from app.console.designer.workbench import Workbench
 from protocols import ProtocolError
-from protocols.files import is_builtin
+from protocols.reading.files import is_builtin
 from protocols.source import read_text
 
 _KINDS = "Protocols (*.yaml *.yml);;All files (*)"

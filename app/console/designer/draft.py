@@ -14,7 +14,7 @@ from app.console.designer import outline
 from app.console.designer.outline import Direction, Mistake, Place, at
 from app.folders import own_folder
 from protocols import ProtocolError, ProtocolFile
-from protocols.document import Document, copy_protocol, new_block
+from protocols.editing.document import Document, copy_protocol, new_block
 from protocols.source import read_text
 
 _MAX_UNDO = 200

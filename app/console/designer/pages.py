@@ -16,8 +16,8 @@ from app.console.forms import Form, order_tabs, words
 from app.console.forms.fields import specs
 from protocols import ProtocolError
 from protocols.blocks import BLOCK_TYPES
-from protocols.model import Protocol
-from protocols.registry import find_type
+from protocols.structure.model import Protocol
+from protocols.structure.registry import find_type
 
 _TYPING_PAUSE_MS = 400
 _LABELS = ("phase", "condition", "level", "eyes")

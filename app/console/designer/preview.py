@@ -8,8 +8,8 @@ from app.console.controls import button, caption, row
 from app.console.screen_view import ScreenView
 from app.console.worker import Worker
 from protocols import ProtocolFile
-from protocols.preview import own_screens, screens
-from protocols.screens import Screen
+from protocols.display.screens import Screen
+from protocols.running.preview import own_screens, screens
 
 
 def _screens(file: ProtocolFile, index: int | None, seed: int, order: int) -> list[Screen]:

@@ -15,7 +15,7 @@ from app.console.link import Link
 from app.session import messages
 from app.session.plan import RunPlan, SessionError
 from protocols import ProtocolFile
-from protocols.events import Command, Notice, Progress
+from protocols.interaction.events import Command, Notice, Progress
 from recording.model import Marker
 from recording.prompts import PromptState
 

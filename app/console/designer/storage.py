@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from protocols import ProtocolError, builtin_names
-from protocols.document import copy_protocol, new_protocol
+from protocols.editing.document import copy_protocol, new_protocol
 
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 

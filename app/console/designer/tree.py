@@ -23,8 +23,8 @@ from app.console.designer.draft import Draft
 from app.console.designer.outline import Direction, Place, at
 from app.console.designer.timeline import clock
 from app.console.forms import words
-from protocols.groups import Group
-from protocols.registry import GROUP, block_types
+from protocols.structure.groups import Group
+from protocols.structure.registry import GROUP, block_types
 
 _MOVES: dict[Direction, tuple[str, str]] = {
     "up": ("↑ Up", "Ctrl+Up"),

@@ -26,8 +26,8 @@ from app.console.designer.timeline import Span, Timeline, clock
 from app.console.designer.tree import BlockTree
 from app.console.forms import words
 from protocols import ProtocolError, ProtocolFile
-from protocols.events import Progress
-from protocols.prompts import expected_times
+from protocols.interaction.events import Progress
+from protocols.structure.prompts import expected_times
 
 
 class Workbench(QWidget):

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from app.console.context import Context
 from app.console.files.facts_dialog import run_asking
 from drivers import DeviceError
-from drivers.replay_spec import options_of, parse_replay, split_facts
+from drivers.replay.spec import options_of, parse_replay, split_facts
 from recording import read
 from recording.formats.facts import Facts
 

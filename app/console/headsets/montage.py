@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QVBox
 
 from app.console import theme
 from app.console.controls import button, choice, label, row
-from drivers.profile_model import ProfileChannel
+from drivers.profiles.model import ProfileChannel
 
 COLUMNS = {"source": "Source", "name": "Record as", "type": "Type", "unit": "Unit"}
 TYPES: tuple[str, ...] = get_args(ProfileChannel.model_fields["type"].annotation)

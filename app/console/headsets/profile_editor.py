@@ -12,7 +12,7 @@ from app.console.controls import ask, button, label, row, say
 from app.console.forms import Form
 from app.console.headsets.montage import COLUMNS, TYPES, Montage
 from drivers import DeviceError
-from drivers.profiles import Profile, profiles, save_profile
+from drivers.profiles.files import Profile, profiles, save_profile
 from recording.model import Device
 
 

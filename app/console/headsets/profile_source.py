@@ -10,7 +10,7 @@ from app.console.controls import button, caption, label, row, say
 from app.console.headsets.sources import Source
 from drivers import DeviceError
 from drivers.base import split_spec
-from drivers.profiles import Profile, load_profile, profiles
+from drivers.profiles.files import Profile, load_profile, profiles
 
 _PORT = "such as COM3 or /dev/ttyUSB0"
 

@@ -11,7 +11,7 @@ from app.console.controls import button, caption, label, path_field, say, typed_
 from app.console.files.choosing import RECORDINGS
 from app.console.files.facts_dialog import ask_facts
 from drivers import DeviceError
-from drivers.replay_spec import options_of, parse_replay, split_facts
+from drivers.replay.spec import options_of, parse_replay, split_facts
 
 
 class Source(QWidget):

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from app.console.link import Link
 from app.session.messages import Failed, Finished, Update
 from app.session.plan import RunPlan
-from protocols.events import Command
+from protocols.interaction.events import Command
 from recording.model import Marker
 
 _LOOK_MS = 40

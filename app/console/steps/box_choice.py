@@ -37,7 +37,7 @@ class BoxChoice(QWidget):
 
     def list_ports(self) -> None:
         """Offer the ports that are there now. None is opened."""
-        from drivers.serial_ports import ports
+        from drivers.parts.serial_ports import ports
 
         chosen = self.spec
         with QSignalBlocker(self.port):

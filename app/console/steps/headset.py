@@ -17,7 +17,7 @@ from app.console.headsets.sources import SOURCES
 from app.console.steps.page import Page
 from app.session.messages import Connected, Failed, Update
 from drivers.base import Found
-from drivers.profiles import Profile, profiles
+from drivers.profiles.files import Profile, profiles
 from recording.model import MICROVOLT, Device
 
 _MOST_NAMED = 40

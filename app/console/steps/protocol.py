@@ -23,7 +23,7 @@ from app.session.plan import RunPlan, SessionError, start_warnings
 from app.study.planning import enrol, own_protocols, resumption
 from app.study.study import Study
 from app.study.visits import Visit
-from protocols.model import Visits
+from protocols.structure.model import Visits
 from recording import RecordingError
 
 _SOURCE = Qt.ItemDataRole.UserRole

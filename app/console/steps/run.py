@@ -9,7 +9,7 @@ from app.console.screen_view import ScreenView
 from app.console.steps.notes import Notes
 from app.console.steps.page import Page, clock
 from app.session.messages import Update
-from protocols.events import KEYS_NOTICE, Command, Notice, Progress
+from protocols.interaction.events import KEYS_NOTICE, Command, Notice, Progress
 from recording.model import Marker
 
 _WAITS = {

@@ -9,9 +9,9 @@ from scipy.signal import welch
 from analysis.body import Body, Source, measure
 from analysis.body.correction import corrected_beats
 from analysis.body.live import LiveSensor
-from analysis.review import Review
+from analysis.signals.review import Review
 from benchmarks.heart import f1
-from drivers.synthetic_body import SyntheticBody, body_streams
+from drivers.sim.synthetic_body import SyntheticBody, body_streams
 from recording.model import Channel, Gap, Marker, Stream
 from tests.analysis.body.signals import ORIGIN, beat_times, coloured, ecg, measured, recorded
 

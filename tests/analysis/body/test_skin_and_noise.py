@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from analysis.body import measure
-from drivers.synthetic_body import SyntheticBody, body_streams
+from drivers.sim.synthetic_body import SyntheticBody, body_streams
 from tests.analysis.body.signals import ORIGIN, coloured, measured, recorded
 
 RATE = 125

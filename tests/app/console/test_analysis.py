@@ -17,7 +17,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLabel
 
 from analysis.index import IndexModel
-from analysis.review import Review
+from analysis.signals.review import Review
 from app.console.analysis import keeper, shelf
 from app.console.analysis.tab import AnalysisTab
 from app.console.analysis.train_dialog import TrainDialog

@@ -2,7 +2,7 @@
 
 from app.console.flow import Step
 from app.session.messages import Alarm
-from protocols.events import Notice
+from protocols.interaction.events import Notice
 from recording import read
 from tests.app.test_alarms import slow_stream
 

@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QPalette, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from analysis.recipes import load_recipe
-from analysis.review import Review
+from analysis.recipes.tasks import builtin_tasks
+from analysis.signals.review import Review
 from analysis.study.extraction import extract
-from analysis.tasks import builtin_tasks
 from app.console import theme
 from app.console.browser import Browser
 from recording.files import replace_text
@@ -175,12 +175,12 @@ def test_a_read_only_folder_is_explained(qtbot, browser, entry, monkeypatch):
     entry.path.parent.chmod(0o555)
     try:
         if os.access(entry.path.parent, os.W_OK):  # Root and Windows ignore the mode.
-            monkeypatch.setattr("analysis.review.replace_text", refuse)
+            monkeypatch.setattr("analysis.signals.review.replace_text", refuse)
         with qtbot.assertNotEmitted(browser.changed):
             press(qtbot, Key.Key_B)
     finally:
         entry.path.parent.chmod(0o755)
-        monkeypatch.setattr("analysis.review.replace_text", replace_text)
+        monkeypatch.setattr("analysis.signals.review.replace_text", replace_text)
     assert "not saved" in browser.problem.text() and "writable" in browser.problem.text()
     assert not browser.marks.count() and not list(entry.path.parent.iterdir())
     press(qtbot, Key.Key_B)

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from analysis.body import measure
-from analysis.review import Review
+from analysis.signals.review import Review
 from app.console.browser import Browser
 from recording.studies import Entry
 from tests.analysis.bodies import embodied

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMessageBox
 from app.console.designer.draft import Draft
 from app.console.flow import Run, Step
 from protocols import load
-from protocols.files import locate
+from protocols.reading.files import locate
 
 CTRL = Qt.KeyboardModifier.ControlModifier
 

@@ -12,8 +12,8 @@ from app.console.designer import outline
 from app.console.designer.tree import kinds
 from app.console.forms import Form
 from protocols import builtin_names, load
-from protocols.document import Document, new_block
-from protocols.model import Protocol
+from protocols.editing.document import Document, new_block
+from protocols.structure.model import Protocol
 
 
 class Side(StrEnum):

@@ -13,7 +13,7 @@ from PySide6.QtCore import Qt
 from app.console.flow import Step
 from app.console.live.lanes import Lanes
 from app.console.settings import Settings
-from drivers.profiles import load_profile
+from drivers.profiles.files import load_profile
 from recording import hdf5
 from tests.app.console.test_session import assert_usable
 

@@ -14,7 +14,7 @@ from app.console.live.history import History
 from app.console.live.spectrum import Spectrum
 from app.console.live.traces import Traces, envelope
 from app.console.screen_view import ScreenView
-from protocols.screens import Circle, Screen
+from protocols.display.screens import Circle, Screen
 
 RATE_HZ = 250.0
 TIME = 1000 + np.arange(2000) / RATE_HZ

@@ -14,7 +14,7 @@ from app.console.flow import Step
 from app.session.plan import RunPlan
 from app.study.study import Study
 from protocols import ProtocolFile
-from protocols.parsing import parse
+from protocols.reading.parsing import parse
 from recording import read
 from tests.app.console.test_session import assert_usable
 from tests.processes import COMMAND

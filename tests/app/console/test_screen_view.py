@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtGui import QImage
 
 from app.console.screen_view import render
-from protocols.screens import BACKGROUND, Image, Polygon, Screen, Text
+from protocols.display.screens import BACKGROUND, Image, Polygon, Screen, Text
 
 
 def draw(*elements):

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from analysis.check import check_file
-from drivers.units import unit_warnings
+from drivers.parts.units import unit_warnings
 from recording import Facts, MissingFactsError, RecordingError, hdf5, read
 from recording.importing import import_file
 from recording.roles import account

@@ -1,0 +1,1 @@
+"""The timing test, which measures the lab's equipment and no participant."""

@@ -1,0 +1,1 @@
+"""One recording as an analysis holds it: its signal, its review and its epochs."""

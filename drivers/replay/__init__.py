@@ -1,0 +1,5 @@
+"""Recorded files, played as a headset."""
+
+import renamed
+
+__getattr__ = renamed.forwarder(__name__)

@@ -1,0 +1,1 @@
+"""What blocks, the engine and the stage say to each other."""

@@ -1,0 +1,1 @@
+"""What a protocol consists of: groups, their orders, prompts and the block types."""
