@@ -1,6 +1,7 @@
 """Validating a recipe's learning on a feature table."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -31,7 +32,13 @@ SUBSET_FOLDS = 5
 _FEWEST_EPOCHS = 4
 
 
-def evaluate(table: FeatureTable, learning: Learning, seed: int, workers: Workers) -> Evaluation:
+def evaluate(
+    table: FeatureTable,
+    learning: Learning,
+    seed: int,
+    workers: Workers,
+    on_headline: Callable[[Evaluation], None] = lambda _: None,
+) -> Evaluation:
     """Raises `AnalysisError` if the table cannot give an honest score."""
     models, notes = [], []
     for model in learning.models:
@@ -46,6 +53,7 @@ def evaluate(table: FeatureTable, learning: Learning, seed: int, workers: Worker
     whole, count = Validator(table, learning.alignment, chain, workers), learning.participant_folds
     evaluation = whole.headline(count, learning.refits)
     evaluation.notes = notes
+    on_headline(evaluation)
     for scheme in learning.paper:
         evaluation.paper.append(whole.paper(scheme))
     if learning.alignment != "none":
