@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from recording.model import Channel
+from recording.parts.devices import Channel
 from recording.sites import site_name
 
 MICROSIEMENS = "µS"

@@ -74,4 +74,7 @@ MODULES = {
     "protocols.showing": "protocols.running.showing",
     "protocols.stage": "protocols.interaction.stage",
     "protocols.steps": "protocols.interaction.steps",
+    "recording.exports.events": "recording.gridded.events",
+    "recording.exports.grid": "recording.gridded.grid",
+    "recording.exports.mne_raw": "recording.gridded.mne_raw",
 }

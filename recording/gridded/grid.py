@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recording.errors import RecordingError
-from recording.model import Gap, Recording
+from recording.parts.recorded import Recorded
+from recording.parts.samples import Gap
 
 Warn = Callable[[str], None]
 LONGEST_FILL_S = 1800.0
@@ -15,7 +16,7 @@ LONGEST_FILL_S = 1800.0
 class Grid:
     """Where samples and times fall once gaps are filled. No sample is resampled or dropped."""
 
-    def __init__(self, recording: Recording, warn: Warn) -> None:
+    def __init__(self, recording: Recorded, warn: Warn) -> None:
         if not recording.data.size:
             raise RecordingError("The recording holds no samples. CSV can export its markers.")
         self.recording, self._warn = recording, warn

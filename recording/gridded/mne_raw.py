@@ -7,16 +7,17 @@ import numpy as np
 from mne.io.constants import FIFF
 
 from recording.body_signals import MICROSIEMENS
-from recording.exports.events import Event, events_of, one_line
-from recording.exports.grid import Grid, Warn
-from recording.exports.names import distinct
-from recording.model import Channel, Recording
+from recording.gridded.events import Event, events_of, one_line
+from recording.gridded.grid import Grid, Warn
+from recording.names import distinct
+from recording.parts.devices import Channel
+from recording.parts.recorded import Recorded
 from recording.sites import microvolts_per
 
 _MNE_TYPES = {kind: kind for kind in ("eeg", "ecg", "eog", "emg", "stim", "resp")} | {"ppg": "bio"}
 
 
-def to_raw(recording: Recording, warn: Warn = warnings.warn) -> mne.io.RawArray:
+def to_raw(recording: Recorded, warn: Warn = warnings.warn) -> mne.io.RawArray:
     """An annotated Raw in volts, with a montage, and with no participant or date."""
     grid = Grid(recording, warn)
     raw = raw_of(grid, events_of(grid, warn))

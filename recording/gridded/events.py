@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from recording.exports.grid import Grid, Warn
-from recording.model import Block, Marker, Row
+from recording.gridded.grid import Grid, Warn
+from recording.parts.markers import Block, Marker
+from recording.parts.recorded import Row
 
 GAP = "BAD_ACQ_SKIP"
 """The name by which MNE's filters know not to run across a stretch."""
