@@ -1,7 +1,7 @@
 """A recipe, run over a study from its files to its results."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ from analysis.report.controls import control_cautions
 from analysis.report.sections import Section
 from analysis.study.admission import Admission
 from analysis.study.cache import prune
+from analysis.study.forecast import Forecast, passes_of
 from analysis.study.gathering import Gathered, gather
 from analysis.transfer.result import Transfer
 from analysis.transfer.run import transfer
@@ -179,11 +180,14 @@ def analyze(
     include_unusable: bool = False,
     include_rehearsals: bool = False,
     test_on: str | Path | Sequence[Path] | Dataset | None = None,
+    on_headline: Callable[[str], None] | None = None,
+    on_time_left: Callable[[float], None] | None = None,
 ) -> Analysis:
     """Run a recipe. Raises `AnalysisError` or `RecordingError`, with the cause and the remedy.
 
     Features are kept in the folder `cache`, if there is one. With `test_on`, a model fitted to the
-    study is also scored on that other one.
+    study is also scored on that other one. `on_headline` is given the headline in a sentence as
+    soon as it exists, and `on_time_left` an estimate in seconds as validation goes on.
     """
     recipe, cut = within_passband(recipe if isinstance(recipe, Recipe) else load_recipe(recipe))
     study, other = _opened(study), None if test_on is None else _opened(test_on)
@@ -200,8 +204,13 @@ def analyze(
             carried = transfer(study, other, recipe, gathered.task, pool, cache, admission)
         if cache:
             prune(cache)
-        evaluation = evaluate(gathered.table, recipe.learning, recipe.seed, pool)
-        controls = run_controls(gathered.table, for_controls, recipe, evaluation, pool)
+        table, learning, timed = gathered.table, recipe.learning, pool
+        if on_time_left:
+            forecast = Forecast(passes_of(table, learning), pool.progress, on_time_left)
+            timed = replace(pool, progress=forecast)
+        tell = on_headline or (lambda _: None)
+        evaluation = evaluate(table, learning, recipe.seed, timed, lambda so: tell(_so_far(so)))
+        controls = run_controls(table, for_controls, recipe, evaluation, timed)
     gathered.notes |= {note: [] for note in cut}
     findings: dict[str, Section] = {}
     for done, (finding, measured) in enumerate(
@@ -215,6 +224,17 @@ def analyze(
         except UnsupportedError as error:
             gathered.notes[f"Skipped {finding.step}: {error}"] = []
     return Analysis(study, recipe, gathered, evaluation, findings, controls, carried)
+
+
+def _so_far(evaluation: Evaluation) -> str:
+    chosen = evaluation.headline.chosen
+    interval = " (95 % CI {:.2f} to {:.2f})".format(*chosen.ci95) if chosen.ci95 else ""
+    on = "unseen participants" if evaluation.unseen else "held-out time of one participant"
+    aligned = ", with per-subject alignment" * (evaluation.alignment != "none")
+    return (
+        f"Balanced accuracy on {on}{aligned}: {chosen.balanced_accuracy:.2f}{interval}; chance is "
+        f"{evaluation.chance:.2f}. Wait for the controls and cautions before quoting it."
+    )
 
 
 def _opened(study: str | Path | Sequence[Path] | Dataset) -> Dataset:

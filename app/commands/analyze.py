@@ -105,6 +105,8 @@ def analyze(
             include_unusable=include_unusable,
             include_rehearsals=include_rehearsals,
             test_on=other,
+            on_headline=show.headline,
+            on_time_left=show.time_left,
         )
         options = {"recipe": recipe, "task": found.gathered.task.name, "out": out, "rate": rate}
         options |= {"unit": unit, "channels": channels, "board": board, "stream": stream}

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import wraps
+from functools import partial, wraps
 from typing import Annotated, Any, ParamSpec
 
 import typer
@@ -34,21 +34,50 @@ def warn(text: str) -> None:
     tell(f"Warning: {text}", "yellow")
 
 
+class Meter:
+    """Shows how far work has come. Called with the stage, how much is done and how much there is.
+
+    Without a terminal it prints lines, which the console reads: `STAGE: DONE of ALL`,
+    `Headline: ...` and `Time left: ...`.
+    """
+
+    def __init__(self, update: Callable[..., None] | None = None) -> None:
+        self._update, self._left = update, ""
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        if self._update:
+            self._update(description=plain(stage), completed=done, total=total)
+        else:
+            tell(f"{stage}: {done} of {total}")
+
+    def headline(self, text: str) -> None:
+        """Say the main result while the rest is still being worked out."""
+        tell(f"Headline: {text}", "bold")
+
+    def time_left(self, seconds: float) -> None:
+        """Show an estimate, no more exactly than it deserves."""
+        about = f"{seconds / 60:.0f} min" if seconds > 90 else f"{(seconds // 10 + 1) * 10:.0f} s"
+        if (left := f"Time left: about {about}") != self._left:
+            self._left = left
+            if self._update:
+                self._update(left=left)
+            else:
+                tell(left)
+
+
 @contextmanager
-def progress() -> Iterator[Callable[[str, int, int], None]]:
-    """A bar on a terminal. Elsewhere a line `STAGE: DONE of ALL` for each step."""
+def progress() -> Iterator[Meter]:
+    """A bar on a terminal, and elsewhere a line for each step."""
     if not terminal.is_terminal:
-        yield lambda stage, done, total: tell(f"{stage}: {done} of {total}")
+        yield Meter()
         return
     from rich import progress as bars
 
     name = bars.TextColumn("{task.description}", markup=False)
-    parts = name, bars.BarColumn(), bars.MofNCompleteColumn()
+    left = bars.TextColumn("{task.fields[left]}", markup=False)
+    parts = name, bars.BarColumn(), bars.MofNCompleteColumn(), left
     with bars.Progress(*parts, console=terminal, transient=True) as bar:
-        task = bar.add_task("Starting", total=None)
-        yield lambda stage, done, total: bar.update(
-            task, description=plain(stage), completed=done, total=total
-        )
+        yield Meter(partial(bar.update, bar.add_task("Starting", total=None, left="")))
 
 
 def result(as_json: bool, values: dict[str, Any], lines: Iterable[str]) -> None:

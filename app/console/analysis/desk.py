@@ -164,7 +164,10 @@ class Desk(QSplitter):
         self.cancel.setEnabled(running)
         self.bar.setVisible(running)
         if running:
-            say(self.status, f"{self._stage}\nElapsed: {self._elapsed()}", "")
+            early = self.job.early
+            times = filter(None, [f"Elapsed: {self._elapsed()}", early.get("Time left")])
+            lines = [early.get("Headline"), self._stage, ". ".join(times)]
+            say(self.status, "\n".join(filter(None, lines)), "")
         elif lack and self.study.listing and self._outcome[1] == "hint":
             say(self.status, lack, "warning")
         else:

@@ -15,6 +15,7 @@ from app.console.analysis import keeper
 from app.console.files.wording import IN_ANALYSIS, without_flags
 
 _PROGRESS = re.compile(r"(?!Warning: |Error: )(.+): (\d{1,9}) of (\d{1,9})")
+_EARLY = ("Headline", "Time left")
 _PATIENCE_MS = 10_000
 
 
@@ -33,6 +34,8 @@ class Job(QObject):
         self.out, self.began_s = Path(), 0.0
         self._cancelling = self._recording = False
         self._said: list[str] = []
+        self.early: dict[str, str] = {}
+        """The latest line of each kind in `_EARLY`."""
         self.process = QProcess(self)
         environment = QProcessEnvironment.systemEnvironment()
         environment.insert("PYTHONIOENCODING", "utf-8")
@@ -48,6 +51,7 @@ class Job(QObject):
         """`arguments` begin with the command. The new folder `out` goes if it gets no results."""
         self.running, self.out, self.began_s = True, out, time.time()
         self._cancelling, self._recording, self._said = False, False, []
+        self.early = {}
         python, *command = command_for(keeper.__name__, *arguments, f"--out={out}", "--json")
         self.process.start(python, command)
 
@@ -73,7 +77,9 @@ class Job(QObject):
     def _read(self) -> None:
         while self.process.canReadLine():
             line = bytes(self.process.readLine().data()).decode(errors="replace").strip()
-            if not (step := _PROGRESS.fullmatch(line)):
+            if (kind := line.partition(": ")[0]) in _EARLY:
+                self.early[kind] = line
+            elif not (step := _PROGRESS.fullmatch(line)):
                 self._said += [line] if line else []
             elif not self._cancelling:
                 self.advanced.emit(step[1], int(step[2]), int(step[3]))

@@ -106,6 +106,9 @@ def test_from_a_folder_to_results_that_are_found_again(open_desk, sessions, reci
     folder = results.shown.folder
     assert folder.parent == sessions / "analyses" and folder.name.startswith("mine_rest-vs-task_")
     saved = json.loads((folder / "results.json").read_text(encoding="utf-8"))
+    score = saved["headline"]["balanced_accuracy"]
+    early = rf"Headline: .*: {score:.2f} .*\nControl.*\n.*Time left"
+    assert [text for text in stages if re.match(early, text)]
     assert set(saved["headline"]["per_participant"]) == {ODD, "P02", "P03"}
     assert "--without" in saved["command"] and "0.h5" in saved["command"]
     assert "0.h5, on request" in results.report.toPlainText()
