@@ -24,7 +24,7 @@ def passes_of(table: FeatureTable, learning: Learning) -> list[float]:
     nested = 1 + (models > 1) * INNER_FOLDS * (1 - 1 / INNER_FOLDS) ** 2
     headline = folds * nested
     costs = [headline] * (1 + learning.refits)
-    between = 2 < len(classes) and classes.max() == 1
+    between = len(classes) > 2 and classes.max() == 1
     for scheme in learning.paper:
         costs += [scheme.folds or 1] * (1 + between * scheme.permutations)
     costs += [headline] * {"none": 0, "centred": 1, "balanced": 2}[learning.alignment]
