@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from analysis.summary.model import StudyTables
+from analysis.summary.page.wording import headlines
 from analysis.summary.plan import Plan
 from analysis.summary.stats.cautions import artefact_cautions, design_cautions
 from analysis.summary.stats.contrasts import Contrast, LevelTest, contrasts_of, level_tests
@@ -54,9 +55,7 @@ class Results:
 
     def headlines(self) -> list[str]:
         """The design, and a sentence for each primary contrast."""
-        from analysis.summary.page.wording import headlines  # It words this very class.
-
-        return headlines(self)
+        return headlines(self.design, self.primary)
 
     def to_json(self) -> dict[str, Any]:
         """As in `results.json`, in which a missing number is null."""

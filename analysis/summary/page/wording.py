@@ -1,7 +1,6 @@
 """Contrasts as numbers and sentences that can go into a paper."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,9 +10,6 @@ from analysis.summary.stats.contrasts import Contrast, LevelTest
 from analysis.summary.stats.design import Design
 from analysis.summary.stats.models import FEWEST
 from analysis.summary.stats.outcomes import Outcome
-
-if TYPE_CHECKING:
-    from analysis.summary.results import Results
 
 ALPHA = 0.05
 _SPACE = "\N{NO-BREAK SPACE}"
@@ -171,9 +167,9 @@ def contrast_grid(caption: str, contrasts: list[Contrast], by_measure: bool = Tr
     return Grid(caption, columns, rows, 2)
 
 
-def headlines(results: "Results") -> list[str]:
+def headlines(design: Design, primary: list[Contrast]) -> list[str]:
     """The design, and a sentence for each primary contrast."""
-    design, people = results.design, counted(len(results.design.participants), "participant")
+    people = counted(len(design.participants), "participant")
     if len(design.participants) < FEWEST:
         opening = f"{people}: described only, since a test needs at least {FEWEST}."
     elif design.conditions:
@@ -185,4 +181,4 @@ def headlines(results: "Results") -> list[str]:
         opening = (
             f"{people}. No visit has both a rest and a task, and there is no control condition."
         )
-    return [opening, *(sentence(one, design, whole=False) for one in results.primary)]
+    return [opening, *(sentence(one, design, whole=False) for one in primary)]
