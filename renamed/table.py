@@ -74,7 +74,11 @@ MODULES = {
     "protocols.showing": "protocols.running.showing",
     "protocols.stage": "protocols.interaction.stage",
     "protocols.steps": "protocols.interaction.steps",
+    "recording.assays": "recording.sheets.assays",
     "recording.exports.events": "recording.gridded.events",
     "recording.exports.grid": "recording.gridded.grid",
     "recording.exports.mne_raw": "recording.gridded.mne_raw",
+    "recording.studies.assay_table": "recording.sheets.assay_table",
+    "recording.studies.identifying": "recording.sheets.identifying",
+    "recording.studies.people": "recording.sheets.people",
 }

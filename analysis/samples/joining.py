@@ -8,9 +8,9 @@ from pathlib import Path
 from analysis.samples.curves import Curve, curve_of
 from analysis.samples.rows import SampleRow
 from analysis.samples.visits import Visit, visit_meant, visits_by_person
-from recording.assays import assay_tables
-from recording.studies.assay_table import Result, read_assays, sample_key
-from recording.studies.people import person
+from recording.sheets.assay_table import Result, read_assays, sample_key
+from recording.sheets.assays import assay_tables
+from recording.sheets.people import person
 from spreadsheets import TableError
 
 _Joined = dict[tuple[Visit, str], dict[str, Result]]

@@ -10,9 +10,9 @@ from analysis.samples.rows import SampleRow
 from recording import hdf5
 from recording.model import SessionInfo
 from recording.prompts import PromptState, read_prompts
+from recording.sheets.assay_table import sample_key
+from recording.sheets.people import person
 from recording.studies import sessions
-from recording.studies.assay_table import sample_key
-from recording.studies.people import person
 from spreadsheets.table import column_name
 
 _NUMBER = re.compile(r"(?:(?:visit|session|day|v|t)_?)?0*([1-9]\d?)")

@@ -26,8 +26,8 @@ from analysis.summary.part import Attempt, Part, read_part, unread
 from analysis.summary.plan import Event, Plan
 from analysis.summary.visits import Visit, visits_of
 from analysis.workers import Workers
-from recording.assays import assay_tables
 from recording.model import Row
+from recording.sheets.assays import assay_tables
 from recording.studies.model import Dataset
 
 _SCORED = ("correct", "incorrect", "timeout")

@@ -15,7 +15,7 @@ def listed_participants(folder: Path) -> list[str]:
         return []
     if len(paths) > 1:
         raise TableError(f"{paths[0]} and {paths[1].name} both list participants. Keep one.")
-    from recording.studies.people import read_keyed  # Slow to load, and most studies have no list.
+    from recording.sheets.people import read_keyed  # Slow to load, and most studies have no list.
 
     table, column = read_keyed(paths[0])
     codes: dict[str, str] = {}

@@ -10,10 +10,10 @@ from recording.formats import SUFFIXES
 from recording.formats.bids_events import root_of
 from recording.formats.facts import Facts
 from recording.formats.recognition import whole_of
+from recording.sheets.people import person, traits_in
 from recording.studies.bids_recording import load
 from recording.studies.finding import once_each, strays
 from recording.studies.model import Dataset, Entry
-from recording.studies.people import person, traits_in
 
 KIND = "BIDS"
 _NAME = re.compile(r"sub-[^_]+_(.*_)?eeg(\..+)", re.IGNORECASE)

@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from recording.formats.facts import Facts
+from recording.sheets.people import person, traits_in
 from recording.studies.finding import near, once_each, strays
 from recording.studies.model import Dataset, Entry
-from recording.studies.people import person, traits_in
 from recording.studies.stretches import Stretch, load_labelled
 
 KIND = "eegmat"

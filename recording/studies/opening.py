@@ -4,10 +4,10 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from recording.assays import refuse_assays
 from recording.errors import RecordingError
 from recording.formats.facts import Facts
 from recording.formats.recognition import is_recording_folder
+from recording.sheets.assays import refuse_assays
 from recording.studies import bids, dasps, described, eegmat, sam40, sessions
 from recording.studies.finding import files_in
 from recording.studies.model import Dataset

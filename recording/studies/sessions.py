@@ -9,9 +9,9 @@ from recording.errors import RecordingError
 from recording.formats import read
 from recording.formats.facts import Facts
 from recording.model import SessionInfo
+from recording.sheets.people import person, traits_in
 from recording.studies.finding import near, once_each, strays
 from recording.studies.model import Dataset, Entry
-from recording.studies.people import person, traits_in
 
 KIND = "StressLab sessions"
 _SUFFIXES = (".h5", ".hdf5")

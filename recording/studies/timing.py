@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from recording.errors import RecordingError
-from recording.studies.people import UNSAID
+from recording.sheets.people import UNSAID
 from spreadsheets import Table
 
 _ROLES = {

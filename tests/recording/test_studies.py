@@ -11,8 +11,8 @@ from recording import RecordingError, hdf5, read
 from recording.exports import export
 from recording.formats.facts import Facts, MissingFactsError
 from recording.model import Channel, Device, Gap, Marker, Recording, SessionInfo
+from recording.sheets.people import traits_in
 from recording.studies import is_study, open_study
-from recording.studies.people import traits_in
 from recording.studies.stretches import eyes_of, phase_of
 from recording.typed_facts import facts_as_typed, typed_facts
 

@@ -4,9 +4,9 @@ import shutil
 import pytest
 
 from recording import RecordingError
+from recording.sheets.identifying import identifies
+from recording.sheets.people import traits_in
 from recording.studies import open_study
-from recording.studies.identifying import identifies
-from recording.studies.people import traits_in
 from spreadsheets.table import column_name
 from tests.recording.test_studies import blocks, loaded, session
 

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from recording.assays import refuse_assays
 from recording.errors import RecordingError
 from recording.formats.contents import Contents
 from recording.formats.facts import Facts
@@ -19,6 +18,7 @@ from recording.formats.text import (
     plain,
 )
 from recording.formats.text.opening import open_sheet
+from recording.sheets.assays import refuse_assays
 from spreadsheets import TableError
 
 _DIALECTS = (

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from recording.studies.identifying import identifies
+from recording.sheets.identifying import identifies
 from spreadsheets import Table, TableError, read_table
 
 Traits = dict[str, str | float]

@@ -5,27 +5,13 @@ from collections import Counter
 from pathlib import Path
 
 from recording.errors import RecordingError
+from recording.sheets.analytes import ANALYTES, words_of
 
 FOLDER = "assays"
-ANALYTES = {
-    **{name: name for name in ("cortisol", "cortisone", "amylase", "acth", "dhea", "dheas")},
-    **{name: name for name in ("testosterone", "estradiol", "progesterone", "oxytocin")},
-    **{name: name for name in ("prolactin", "melatonin", "adrenaline", "noradrenaline")},
-    "cort": "cortisol",
-    "saa": "amylase",
-    "alpha_amylase": "amylase",
-    "α_amylase": "amylase",
-}
-"""Those that are known by name alone, by each spelling."""
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls")
 _EXPORTED = re.compile(r"\d{8}-\d{6}")
 _MOST_BYTES = 2**20
 _MOST_RESULTS_EACH = 300
-
-
-def words_of(path: Path) -> list[str]:
-    """The words of a file's name."""
-    return re.findall("[a-z]+", path.stem.lower())
 
 
 def is_named_as_assays(path: Path) -> bool:
@@ -46,7 +32,8 @@ def refuse_assays(path: Path) -> None:
     """Raise `RecordingError` for such a table. EEG of a cortisol study may have such a name too."""
     if not (is_named_as_assays(path) and path.is_file() and path.stat().st_size < _MOST_BYTES):
         return
-    from recording.studies.assay_table import read_assays
+    # Slow to load, and few recordings have such a name.
+    from recording.sheets.assay_table import read_assays
     from spreadsheets import TableError
 
     try:

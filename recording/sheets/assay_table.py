@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from recording.assays import ANALYTES, words_of
-from recording.studies.people import UNSAID, read_keyed
+from recording.sheets.analytes import ANALYTES, words_of
+from recording.sheets.people import UNSAID, read_keyed
 from spreadsheets import Table, TableError
 from spreadsheets.table import column_name
 

@@ -1,0 +1,1 @@
+"""The tables that a lab keeps beside its recordings: of participants, and of assay results."""
