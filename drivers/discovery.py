@@ -8,8 +8,8 @@ from importlib import import_module
 from pathlib import Path
 
 from drivers.base import DeviceError, Found, split_spec
+from drivers.kinds import DRIVERS
 from drivers.profiles.files import load_profile, profiles
-from drivers.specs import DRIVERS
 
 _PATIENCE_S = 2.0
 

@@ -5,18 +5,8 @@ from importlib import import_module
 from pathlib import Path
 
 from drivers.base import DeviceError, Driver, split_spec
+from drivers.kinds import DRIVERS
 
-# Each module has `from_spec(text)`, which takes what follows the colon, and may have `find()`.
-# One that opens otherwise as a further device also has `further_from_spec(text)`.
-# They are imported on demand, since vendors' libraries are slow to load.
-DRIVERS = {
-    "sim": ("drivers.sim.driver", "sim"),
-    "replay": ("drivers.replay.driver", "replay:FILE, replay:rest=FILE,task=FILE"),
-    "lsl": ("drivers.lsl.driver", "lsl:NAME"),
-    "brainflow": ("drivers.brainflow.driver", "brainflow:BOARD"),
-    "thinkgear": ("drivers.thinkgear", "thinkgear:PORT"),
-    "none": ("drivers.absent", "none"),
-}
 _PROFILE_FILE = re.compile(r"(.+?\.ya?ml)(?::(.*))?", re.IGNORECASE)
 
 

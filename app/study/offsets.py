@@ -7,8 +7,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from drivers import DeviceError
+from drivers.kinds import DRIVERS
 from drivers.profiles.files import Profile, load_profile, profiles
-from drivers.specs import DRIVERS
 from recording.files import safe_name
 
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from drivers.base import DeviceError
 from drivers.lsl.columns import Columns, sensor_kinds, suits
-from drivers.lsl.driver import LslDriver, LslOptions
 from drivers.lsl.inlet import Subscription
+from drivers.lsl.reader import LslOptions, LslReader
 from drivers.lsl.streams import Stream, claims_of
 from drivers.lsl.timing import Timed, Timing
 from drivers.parts.sensor_options import parse_signals, sensor_warnings, signals_of
@@ -30,7 +30,7 @@ class SensorOptions(LslOptions):
     """Each column's type, joined by +."""
 
 
-class LslSensor(LslDriver):
+class LslSensor(LslReader):
     """Keeps every column. A stream of beat intervals or heart rate has the rate 0."""
 
     _is_headset = False

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
-from drivers.specs import DRIVERS
+from drivers.kinds import DRIVERS
 from lettering.names import word_characters
 from recording.sites import microvolts_per, site_name
 from yamlfiles import Settings

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from protocols.display.layout import footer
 from protocols.display.screens import Element
-from protocols.trials.keys import buttons, key_name
-from protocols.trials.order import shortest_limit
+from protocols.trials.keys import Choice, buttons, key_name
+from protocols.trials.order import NBack, shortest_limit
+from protocols.trials.screens import TrialScreen
 from protocols.trials.table import (
     MAX_TRIALS,
+    Cell,
     Row,
     RowError,
     columns_in,
@@ -22,8 +24,26 @@ from protocols.trials.trial import Trial
 from spreadsheets import Table
 from yamlfiles import Place, mistake, spelling, suggestion
 
-if TYPE_CHECKING:
-    from protocols.blocks.trials import Trials
+
+@dataclass(frozen=True)  # Tells the type checker that they are only read.
+class Written(Protocol):
+    """The settings of a `trials` block that decide what its trials are."""
+
+    name: str
+    table: str | None
+    rows: tuple[dict[str, Cell], ...]
+    screens: tuple[TrialScreen, ...]
+    keys: tuple[str, ...]
+    answer: str | None
+    repeat: int
+    count_column: str | None
+    kind: str | None
+    longest_run: int | None
+    buttons: tuple[Choice, ...]
+    hint: str | None
+    n_back: NBack | None
+    stimulus_at: int
+    window_closes: bool
 
 
 @dataclass(frozen=True)
@@ -47,7 +67,7 @@ class Reading:
         return list(dict.fromkeys(file for screen in screens for file in screen.files()))
 
 
-def read_trials(block: "Trials", folder: Path | None) -> Reading:
+def read_trials(block: Written, folder: Path | None) -> Reading:
     """Raises `mistake`. Without a folder, pictures and sounds are not looked for."""
     folder = folder and folder.absolute()
     home = folder or Path()
@@ -93,7 +113,7 @@ def read_trials(block: "Trials", folder: Path | None) -> Reading:
     return Reading(folder, tuple(trials) * block.repeat, tuple(kinds), target_key, warnings)
 
 
-def _doubts(block: "Trials", table: Table, trials: list[Trial]) -> Iterator[str]:
+def _doubts(block: Written, table: Table, trials: list[Trial]) -> Iterator[str]:
     """What can be run, but was probably not meant."""
     place = f"In the block '{block.name}',"
     for name in dict.fromkeys(name for _, text in _templates(block) for name in columns_in(text)):
@@ -107,7 +127,7 @@ def _doubts(block: "Trials", table: Table, trials: list[Trial]) -> Iterator[str]
             yield f"{place} '{first}' and '{kind}' are two kinds. If not, spell them alike."
 
 
-def _templates(block: "Trials") -> Iterator[tuple[Place, str | None]]:
+def _templates(block: Written) -> Iterator[tuple[Place, str | None]]:
     for at, screen in enumerate(block.screens):
         yield from ((("screens", at, key), text) for key, text in screen.templates().items())
     yield from ((("keys", at), key) for at, key in enumerate(block.keys))
@@ -117,7 +137,7 @@ def _templates(block: "Trials") -> Iterator[tuple[Place, str | None]]:
     yield ("count_column",), block.count_column and f"{{{block.count_column.strip('{}')}}}"
 
 
-def _check_columns(block: "Trials", table: Table) -> None:
+def _check_columns(block: Written, table: Table) -> None:
     for place, template in _templates(block):
         for name in columns_in(template):
             if name not in table.columns:
@@ -125,7 +145,7 @@ def _check_columns(block: "Trials", table: Table) -> None:
                 raise mistake(f"The rows have no column '{name}'. {hint}", *place)
 
 
-def _check_keys(block: "Trials") -> str:
+def _check_keys(block: Written) -> str:
     """A key that is the same for all rows is no row's fault. Gives an n-back's target key."""
     written: dict[Place, str | None] = {("keys", at): key for at, key in enumerate(block.keys)}
     written |= {("buttons", at, "key"): button.key for at, button in enumerate(block.buttons)}
@@ -145,7 +165,7 @@ def _check_keys(block: "Trials") -> str:
     return target_key
 
 
-def _trial(block: "Trials", row: Row, folder: Path, names: dict[str, str]) -> Trial:
+def _trial(block: Written, row: Row, folder: Path, names: dict[str, str]) -> Trial:
     choices = [(key_name(row.fill(each.key)), row.fill(each.text)) for each in block.buttons]
     boxes, drawn = buttons([choice for choice in choices if all(choice)])
     keys = [*(key_name(row.fill(key)) for key in block.keys), *(box.key for box in boxes)]
@@ -181,7 +201,7 @@ def _looks(trial: Trial) -> object:
     return tuple((screen.elements, screen.sound) for screen in trial.screens)
 
 
-def _count(block: "Trials", row: Row) -> int:
+def _count(block: Written, row: Row) -> int:
     count = row.number(block.count_column.strip("{}")) if block.count_column else 1.0
     if not (count.is_integer() and 0 <= count <= MAX_TRIALS):
         raise RowError(f"a row cannot come {count:g} times. Give a whole number, such as 4.")
