@@ -56,7 +56,7 @@ def file(tmp_path, monkeypatch):
 
 
 def test_the_tutorial_does_what_it_says(qapp):
-    page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "experimenter.md").read_text(encoding="utf-8")
     mine, said = Path("study/protocols/pressure.yaml"), ""
     for language, body in re.findall(r"```(\w+)\n(.*?)```", page, re.S):
         if language == "yaml":

@@ -1,4 +1,4 @@
-"""The tutorial's flanker task, built in the Protocols tab from the page's own tables."""
+"""The manual's flanker task, built in the Protocols tab from the page's own tables."""
 
 import re
 from collections import Counter
@@ -13,7 +13,7 @@ from protocols import load
 from tests.app.console.test_designer import CTRL, Experimenter
 from tests.protocols.runs import rows, run
 
-PAGE = Path(__file__).parents[3] / "docs" / "tutorial.md"
+PAGE = Path(__file__).parents[3] / "docs" / "trials.md"
 
 
 def tables():
