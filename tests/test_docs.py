@@ -1,11 +1,19 @@
 """The manual's links lead somewhere, and its example recipe loads."""
 
 import re
+import tomllib
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import pytest
+from typer.testing import CliRunner
+
 from analysis.recipes import load_recipe
+from app.cli import cli
+from app.manual.markup import read_page
+from app.manual.pages import INDEX, Place, find
+from app.manual.search import search
 
 ROOT = Path(__file__).resolve().parents[1]
 README = ROOT / "README.md"
@@ -43,6 +51,43 @@ def test_every_link_image_and_anchor_resolves():
         if not target.exists() or (anchor and anchor not in anchors(target))
     ]
     assert broken == []
+
+
+def test_the_viewer_has_the_same_anchors_as_github():
+    for page in PAGES:
+        assert {section.place.anchor for section in read_page(page).sections} == anchors(page)
+
+
+def test_the_wheel_takes_every_file_that_a_page_links_to():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    shipped = project["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
+    assert all(to == f"stresslab-manual/{name}" for name, to in shipped.items())
+    targets = {target for page in PAGES for target, _ in links(page)}
+    assert [
+        t for t in targets if not t.is_file() or t.relative_to(ROOT).parts[0] not in shipped
+    ] == []
+    assert set((ROOT / "docs" / "images").iterdir()) <= targets
+
+
+def test_the_index_lists_every_page():
+    assert set(PAGES) - {target for target, _ in links(INDEX)} == {README, INDEX}
+
+
+def test_search_puts_a_heading_before_a_mention_and_wants_every_word():
+    assert search("SPARE journal")[0].place == find("faults#the-spare-journal")
+    assert search("spare journal xylophone") == search(" ") == []
+
+
+@pytest.mark.parametrize("name", ["vmd", "recipes/vmd", "docs\\recipes\\VMD.md"])
+def test_the_command_prints_a_page_by_any_of_its_names(name):
+    assert find(name) == Place(ROOT / "docs" / "recipes" / "vmd.md")
+    done = CliRunner().invoke(cli, ["manual", name, "--text"])
+    assert done.exit_code == 0 and done.stdout.startswith("# The `vmd` recipe")
+
+
+def test_the_command_names_the_nearest_page():
+    done = CliRunner().invoke(cli, ["manual", "technican"])
+    assert done.exit_code == 1 and "Did you mean 'technician'?" in done.stderr
 
 
 def test_every_page_is_reachable_from_the_readme():

@@ -32,6 +32,7 @@ _COMMANDS = {
     "devices": "devices.devices",
     "doctor": "doctor.doctor",
     "timing-test": "timing.timing_test",
+    "manual": "manual.manual",
 }
 """Each command's function, or group of them, in `app.commands`."""
 

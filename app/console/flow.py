@@ -27,6 +27,7 @@ from recording.model import Device
 
 if TYPE_CHECKING:
     from analysis.index import IndexModel
+    from stimuli.monitors import Monitor
 
 
 class Step(IntEnum):
@@ -61,6 +62,8 @@ class Run:
     progress: Progress | None = None
     model: "IndexModel | None" = None
     prompts: Prompts | None = None
+    monitor: "Monitor | None" = None
+    """The one that a participant is looking at."""
 
 
 @dataclass

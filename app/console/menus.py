@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QMenu, QMessageBox, QWidget
 
 from app.console import theme
 from app.console.controls import button, label
+from app.console.manual.opener import KEY, ManualOpener
 from app.console.settings import Settings
 
 _THEMES = {
@@ -17,6 +18,7 @@ _THEMES = {
     "dark": ("&Dark theme", Qt.ColorScheme.Dark),
 }
 _SHORTCUTS = {
+    KEY: "The manual's page for this screen",
     "Enter": "Press the blue button. In a run, stamp the note",
     "Alt+letter": "Go to the control with that letter underlined",
     "Tab, Shift+Tab": "Next and previous control",
@@ -57,10 +59,14 @@ class ViewMenu(QMenu):
 class HelpMenu(QMenu):
     """Its windows block nothing, since a run may be going on."""
 
-    def __init__(self, window: QWidget) -> None:
+    def __init__(self, window: QWidget, manual: ManualOpener) -> None:
         super().__init__("&Help", window)
         self._window = window
-        self.addAction("&Keyboard shortcuts", QKeySequence("F1"), self._show_shortcuts)
+        self.addAction("Help for this &screen", QKeySequence(KEY), lambda: manual.explain())
+        self.addAction("&Manual", lambda: manual.open(""))
+        self.addAction("&Glossary", lambda: manual.open("glossary"))
+        self.addSeparator()
+        self.addAction("&Keyboard shortcuts", self._show_shortcuts)
         self.addAction("&About StressLab", self._show_version)
 
     def _show_shortcuts(self) -> None:
@@ -85,6 +91,11 @@ class HelpMenu(QMenu):
 
 
 def _show(dialog: QDialog) -> None:
+    # While the keyboard is the participant's, these refuse the focus as the console does.
+    refusal = Qt.WindowType.WindowDoesNotAcceptFocus
+    if (parent := dialog.parentWidget()) and parent.windowHandle().flags() & refusal:
+        dialog.setWindowFlag(refusal)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
     dialog.setModal(False)
     dialog.finished.connect(dialog.deleteLater)
     dialog.show()

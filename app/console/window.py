@@ -13,6 +13,7 @@ from app.console.context import Context, Tab
 from app.console.controls import ask, column
 from app.console.designer.tab import ProtocolsTab
 from app.console.files.menu import FileMenu
+from app.console.manual.opener import ManualOpener
 from app.console.menus import HelpMenu, ViewMenu
 from app.console.session_tab import SessionTab
 
@@ -36,7 +37,8 @@ class MainWindow(QMainWindow):
             pages.setTabToolTip(number - 1, f"Ctrl+{number}")
             QShortcut(QKeySequence(f"Ctrl+{number}"), self, partial(pages.setCurrentWidget, tab))
         self.setCentralWidget(column(self.context.banners, pages))
-        for menu in (FileMenu(self, self.context), view, HelpMenu(self)):
+        self.manual = ManualOpener(self, self.context)
+        for menu in (FileMenu(self, self.context), view, HelpMenu(self, self.manual)):
             self.menuBar().addMenu(menu)
         QShortcut(QKeySequence("F6"), self, self.context.banners.take_focus)
         self.context.check_wanted.connect(lambda _: pages.setCurrentIndex(0))
@@ -71,6 +73,7 @@ class MainWindow(QMainWindow):
                 ask(self, question, "&Stop and close", "&Keep running", self.shut_down)
         elif not self._closed:
             self._closed = True
+            self.manual.close()
             geometry = bytes(self.saveGeometry().toBase64().data()).decode()
             self.context.settings.set("window/geometry", geometry)
             QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)

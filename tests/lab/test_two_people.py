@@ -8,7 +8,7 @@ import pytest
 from pylsl import local_clock
 
 from recording import hdf5
-from tests.desktop import RIGHT
+from tests.desktop import LEFT, RIGHT
 from tests.lab.console import Console
 from tests.processes import wait_until
 
@@ -153,6 +153,13 @@ def test_with_one_keyboard_nothing_is_scored_wrong_through_the_technician(consol
         console.press("Moved")
         console.wait("run.log.count()")
         assert desktop.focused() == PARTICIPANT and not lost()
+
+        console.look("window.manual.explain()")
+        console.click("button('Index', window.manual.viewer)")
+        console.wait("window.manual.viewer.place.file.name == 'README.md'")
+        assert console.look("window.manual.viewer.frameGeometry().right()") < LEFT[2]
+        assert desktop.focused() == PARTICIPANT and not lost()
+        console.look("window.manual.close()")
 
         console.click("run.note")
         console.wait("run.note.hasFocus() and banners")

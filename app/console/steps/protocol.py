@@ -203,7 +203,9 @@ class ProtocolPage(Page):
         self.context.settings.set("study/folder", str(plan.folder))
         title = plan.protocol.protocol.title if plan.protocol else _PLAIN
         self.context.focus.begin(plan, self.options.covers_console)
-        self.flow.begin(Run(title, has_protocol=plan.protocol is not None, model=plan.model))
+        watched = plan.protocol is not None and plan.monitors and not plan.autopilot
+        monitor = plan.monitors[plan.screen] if watched else None
+        self.flow.begin(Run(title, plan.protocol is not None, model=plan.model, monitor=monitor))
         self.context.changed.emit()
 
     def _offer(self, source: str, title: str) -> None:

@@ -196,7 +196,7 @@ def test_after_a_crash_all_is_remembered_and_keys_alone_record_and_recover(open_
     t.keys("F6", "Return")
     t.wait(lambda: (found := t.pages[Step.CHECK].result) and found.participant == "P01")
     assert hdf5.read(run.started.path).info.outcome == "recovered"
-    t.keys("F1")
+    t.keys("Alt+H", "K")
     assert any(w.text() == "F6" and w.isVisible() for w in t.window.findChildren(QLabel))
 
 

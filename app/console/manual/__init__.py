@@ -1,0 +1,1 @@
+"""The manual's window, and which page Help opens for which screen."""

@@ -1,0 +1,1 @@
+"""The manual in `docs/`: finding its pages, making HTML of them, and searching them. No Qt."""
