@@ -51,7 +51,7 @@ class Activity(Measure):
     def describe(self) -> str:
         return (
             "Blink rate and muscle power were measured before cleaning, and compared between "
-            "classes by t-tests over participants with Bonferroni's correction."
+            "classes by t-tests across participants with Bonferroni correction."
         )
 
 

@@ -18,8 +18,8 @@ from analysis.spectrum import Floats
 SHORTEST_REST_S, LONGEST_SIDE_S = 40.0, 60.0
 CLASSES = ["start of rest", "end of rest"]
 SHAM = (
-    f"As a sham, the recipe was set to tell up to {LONGEST_SIDE_S:g} s at the start of a rest from "
-    "as much at its end."
+    "As a control for drift (sham analysis), the same pipeline classified the first versus the "
+    f"last {LONGEST_SIDE_S:g} s (at most) of a rest block."
 )
 
 

@@ -99,7 +99,7 @@ class LiveSensor:
             sent = averaged_rate(trace)
             if sent.time[-1] < recent:
                 raise NoSignalError(NO_HEARTBEAT)
-            return Status(True, f"{sent.rate_bpm[-1]:.0f} a minute", float(sent.rate_bpm[-1]))
+            return Status(True, f"{sent.rate_bpm[-1]:.0f} bpm", float(sent.rate_bpm[-1]))
         if kind == "resp":
             breathing = breaths(trace)
             at, interval_s = breathing.time, breathing.interval_s
@@ -111,7 +111,7 @@ class LiveSensor:
         if known.sum() < 3 or at[known][-1] < recent:
             raise NoSignalError("the signal is disturbed")
         rate = float(60 * count[known].sum() / interval_s[known].sum())
-        return Status(True, f"{rate:.0f} a minute", rate)
+        return Status(True, f"{rate:.0f} {'per min' if kind == 'resp' else 'bpm'}", rate)
 
 
 def _evened(time: Floats, rate_hz: float) -> Floats:

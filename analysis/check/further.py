@@ -49,7 +49,7 @@ def _faults(recording: Recording, name: str, stream: Stream, body: Body | None) 
     gaps = [g for g in stream.gaps if not any(b.start < g.start < g.end < b.end for b in breaks)]
     holes = [(gap.start, gap.end) for gap in gaps]
     if gaps:
-        count = "a gap of" if len(gaps) == 1 else f"{len(gaps)} gaps, in all"
+        count = "a dropout of" if len(gaps) == 1 else f"{len(gaps)} dropouts, totalling"
         times = listed([clock(gap.start - zero) for gap in gaps])
         yield f"its signal has {count} {sum(end - start for start, end in holes):.2f} s, at {times}"
     first, last = float(stream.time[0]), float(stream.time[-1])

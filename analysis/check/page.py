@@ -96,7 +96,7 @@ def _timeline(result: CheckResult, recording: Recording, survey: Survey) -> str:
         Patch(
             facecolor=colour,
             edgecolor="#999999",
-            label="gap, trimmed or still" if state == Contact.WAITING else state.value,
+            label="dropout, trimmed or padding" if state == Contact.WAITING else state.value,
         )
         for state, colour in _STATE_COLOURS.items()
     ]
@@ -124,7 +124,7 @@ def _decisions(score: Score) -> str:
         axes.plot(score.times_s[own], score.decisions[own], marker, ms=4, color=colour, label=name)
     axes.axhline(0, color="#555555", linewidth=0.8)
     reach = 1.1 * max(float(np.abs(score.decisions).max()), 1e-6)
-    axes.set_yticks([-reach / 2, reach / 2], ["taken\nfor rest", "taken\nfor task"])
+    axes.set_yticks([-reach / 2, reach / 2], ["classified\nas rest", "classified\nas task"])
     axes.set(ylim=(-reach, reach), xlabel=_TIME_LABEL)
-    axes.legend(title="Epoch of", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    axes.legend(title="True class", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return data_uri(axes)

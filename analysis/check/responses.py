@@ -48,15 +48,18 @@ class Responses:
             lost = outcomes.count("invalid")
             fatal = lost > 0 and (unanswered or 2 * lost > len(task) - outcomes.count("unfinished"))
             remedy = "Repeat the session." if fatal else "Invalid trials are not scored."
-            text = f"Answers were lost: keys could not arrive in {len(invalid)} of "
+            text = f"Answers were lost: key presses could not be registered in {len(invalid)} of "
             text += f"{counted(len(asking), 'trial')}, in {_blocks_of(invalid)}."
             yield fatal, f"{text} {remedy} {prevention}"
         if silent := self._silent(task):
-            remedy = "Repeat the session." if unanswered else "Leave that part out of analyses."
+            remedy = "Repeat the session." if unanswered else "Exclude that part from analyses."
             text = f"No response at all came in {listed(silent)}. {remedy}"
             yield unanswered, f"{text} Check the keyboard, and that the task was understood."
         if hindered := self._hindered():
-            text = f"Keys could not arrive while an answer was awaited in {listed(hindered)}"
+            text = (
+                "Key presses could not be registered while an answer was awaited in "
+                f"{listed(hindered)}"
+            )
             yield False, f"{text}, so it may be late or incomplete. Check it. {prevention}"
         if missing := self._missing():
             yield False, f"No answer is stored for {listed(missing)}. Treat it as missing."

@@ -95,11 +95,11 @@ class CheckResult:
         for level in self.levels:
             line = f"{level.label}: {level.correct} of {level.trials} correct"
             if level.median_response_s is not None:
-                line += f", median response {level.median_response_s:.2f} s"
+                line += f", median RT {level.median_response_s:.2f} s"
             lines.append(line + f", {level.invalid} invalid and not scored" * bool(level.invalid))
         lines += map(_score_line, self.questionnaire_scores)
         lines.append(f"Alpha reactivity: {self.alpha_reactivity.text}")
-        lines.append(f"Rest against task: {self.classification.text}")
+        lines.append(f"Rest vs task: {self.classification.text}")
         if self.classification.repeated_s:
             lines.append(f"  {self.classification.repeated_s:.1f} s of repeated signal left out.")
         if self.classification.score:

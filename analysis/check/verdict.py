@@ -61,7 +61,9 @@ def judge_session(
         *incident_findings(recording, [k for k, found in (measured | further).items() if found]),
     ]
     if set(recording.info.warnings) - {text for _, text in findings}:
-        findings.append((False, "Reading the file gave warnings. See whether they matter to you."))
+        findings.append(
+            (False, "Reading the file gave warnings. Check whether they affect your analysis.")
+        )
     reasons = [text for _, text in sorted(findings, key=lambda finding: not finding[0])]
     if any(fatal for fatal, _ in findings):
         return "not usable", reasons
@@ -70,8 +72,8 @@ def judge_session(
     if findings:
         return "usable with warnings", reasons
     return "usable", [
-        f"Every electrode read EEG at least {GOOD_SHARE * 100:.0f} % of the time, and the "
-        "recording is complete."
+        f"Every electrode had a good signal at least {GOOD_SHARE * 100:.0f} % of the time, and "
+        "the recording is complete."
     ]
 
 
@@ -93,7 +95,7 @@ def _signal(recording: Recording, quality: SignalQuality, misread: bool) -> Iter
     elif not quality.electrodes:
         yield True, "No channel is EEG. If any is on the scalp, name it by its site, such as Fp1."
     elif seconds < SHORTEST_SESSION_S:
-        yield True, f"There is only {seconds:.1f} s of signal, too little to judge. Record again."
+        yield True, f"There is only {seconds:.1f} s of signal, too little to assess. Record again."
     elif not misread:
         yield from _electrodes(quality)
 
@@ -127,7 +129,7 @@ def _electrodes(quality: SignalQuality) -> Iterator[Finding]:
         if spoilt and 2 * kept >= len(judged):
             fatal = phase in ("rest", "task") and len(spoilt) == len(blocks)
             names = list(dict.fromkeys(block.name for block in spoilt))
-            remedy = "Repeat the session." if fatal else "Leave that part out of analyses."
+            remedy = "Repeat the session." if fatal else "Exclude that part from analyses."
             yield fatal, f"Most of the EEG is bad or missing during {listed(names)}. {remedy}"
 
 
@@ -140,11 +142,11 @@ def _holes(recording: Recording, quality: SignalQuality) -> Iterator[Finding]:
     elif _journal_damaged(quality):
         remedy = "The journal was damaged, so markers and answers may be lost too. Check the disk."
     if quality.lost_share > _LOST_WARNING_SHARE:
-        text = f"{quality.lost_share * 100:.0f} % of the signal is missing, still or trimmed."
+        text = f"{quality.lost_share * 100:.0f} % of the signal is missing, flat or trimmed."
         yield quality.lost_share > 0.5, f"{text} {remedy}"
     elif quality.gaps:
         count, total_s = len(quality.gaps), sum(float(gap["duration_s"]) for gap in quality.gaps)
-        gaps = "a gap of" if count == 1 else f"{count} gaps, in all"
+        gaps = "a dropout of" if count == 1 else f"{count} dropouts, totalling"
         yield False, f"The signal has {gaps} {total_s:.2f} s. {remedy}"
     elif quality.missing_s > 1:
         yield False, f"The protocol ran for {quality.missing_s:.0f} s with no signal. {remedy}"
@@ -168,13 +170,13 @@ def _completeness(recording: Recording) -> Iterator[Finding]:
     if not task_s and info.outcome != "completed" and task_planned:
         yield True, "None of the protocol's task blocks was recorded. Repeat the session."
     if info.resumes:
-        text = f"This goes on from the interrupted run in {info.resumes_file}."
+        text = f"This continues the interrupted run in {info.resumes_file}."
         yield False, f"{text} Keep the two files together, and check that one too."
     if skipped := [block.name for block in blocks if block.outcome == "skipped"]:
         yield False, f"Skipped before the end: {listed(skipped)}. Allow for that in analyses."
     frames, dropped = frame_counts(recording)
     if dropped > _DROPPED_FRAME_SHARE * frames > 0 and not info.autopilot:
-        text = f"The participant's screen dropped {dropped} frames in {frames} changes."
+        text = f"The participant's screen dropped {dropped} frames in {frames} screen changes."
         yield False, f"{text} Close other programs, and run full screen."
 
 

@@ -21,14 +21,18 @@ class Air(Cleaning):
         for row in good_rows(signal):
             if 2 * signal.off[row, worn].sum() > worn.sum():
                 signal.bad_channels.append(name := signal.channels[row])
-                signal.notes.append(f"{name} was mostly in the air, railed or flat, and is bad.")
+                signal.notes.append(
+                    f"{name} was marked bad: mostly off the skin, saturated or flat."
+                )
         lost = signal.usable & signal.off[good_rows(signal)].any(axis=0)
         if lost.any():
             signal.usable &= ~lost
-            signal.notes.append("Stretches with an electrode in the air, railed or flat were cut.")
+            signal.notes.append(
+                "Segments with an electrode off the skin, saturated or flat were rejected."
+            )
 
     def describe(self) -> str:
         return (
-            f"Stretches in which an electrode stayed over {AIR_UV:g} µV, railed or flat were left "
-            "out."
+            "Segments in which an electrode had lost contact (sustained amplitude over "
+            f"{AIR_UV:g} µV), was saturated or was flat were rejected."
         )

@@ -55,8 +55,8 @@ class Asr(Cleaning):
 
     def describe(self) -> str:
         return (
-            f"Bursts were repaired by artifact subspace reconstruction (cutoff {self.cutoff:g}), "
-            "calibrated on each recording's own clean seconds."
+            "Artefact bursts were corrected by artifact subspace reconstruction (ASR; cutoff "
+            f"{self.cutoff:g}), calibrated on each recording's own clean segments."
         )
 
 

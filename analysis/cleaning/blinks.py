@@ -63,8 +63,10 @@ class RemoveBlinks(Cleaning):
 
     def describe(self) -> str:
         return (
-            "Blinks were found on the foremost electrodes. Their mean slow tail was subtracted, "
-            "and each was replaced on all channels by nearby blink-free EEG, joined by kriging."
+            "Blinks were detected at the most anterior electrodes. The mean slow potential that "
+            "follows a blink was subtracted, and each blink was replaced on all channels by "
+            "nearby blink-free EEG, joined at its edges by kriging (Gaussian-process "
+            "interpolation)."
         )
 
 

@@ -73,9 +73,9 @@ class BadChannels(Cleaning):
 
     def describe(self) -> str:
         return (
-            f"A channel was bad if, for over {self.bad_share * 100:g} % of the time, it was flat, "
-            f"railed, in the air, {self.amplitude_ratio:g} times the median amplitude, or "
-            f"correlated below {self.min_correlation:g} with every other."
+            f"A channel was marked bad if, for over {self.bad_share * 100:g} % of the time, it "
+            f"was flat, saturated, off the skin, {self.amplitude_ratio:g} times the median "
+            f"amplitude, or correlated below {self.min_correlation:g} with every other channel."
         )
 
 

@@ -72,8 +72,8 @@ class BandPass(Cleaning):
 
     def describe(self) -> str:
         return (
-            f"Signals were band-passed from {self.low_hz:g} to {self.high_hz:g} Hz (Butterworth, "
-            f"order {self.order}, zero phase)."
+            f"Signals were band-pass filtered from {self.low_hz:g} to {self.high_hz:g} Hz "
+            f"(Butterworth, order {self.order}, zero phase)."
         )
 
 
@@ -93,7 +93,7 @@ class MainsFilter(Cleaning):
         return np.arange(mains_hz, signal.rate_hz / 2, mains_hz).tolist()
 
     def _mains(self) -> str:
-        return f"mains ({self.mains_hz:g} Hz)" if self.mains_hz else "mains"
+        return f"line noise ({self.mains_hz:g} Hz)" if self.mains_hz else "line noise"
 
 
 class Notch(MainsFilter):
@@ -110,7 +110,7 @@ class Notch(MainsFilter):
         zero_phase(signal.data, signal.segments, np.array(sos), round(signal.rate_hz))
 
     def describe(self) -> str:
-        return f"Notches {self.width_hz:g} Hz wide removed {self._mains()} and its multiples."
+        return f"Notch filters {self.width_hz:g} Hz wide removed {self._mains()} and its harmonics."
 
 
 class Harmonic(MainsFilter):
@@ -126,8 +126,8 @@ class Harmonic(MainsFilter):
 
     def describe(self) -> str:
         return (
-            f"The spectrum within {HARMONIC_HALF_WIDTH_HZ:g} Hz of each multiple of "
-            f"{self._mains()} was replaced by a straight line."
+            f"The spectrum within {HARMONIC_HALF_WIDTH_HZ:g} Hz of {self._mains()} and of each "
+            "harmonic was replaced by linear interpolation."
         )
 
 

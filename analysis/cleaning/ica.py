@@ -104,8 +104,9 @@ class Ica(Cleaning):
     def describe(self) -> str:
         kinds = f"{' and '.join(self.remove)} components" if self.remove else "no component"
         return (
-            f"ICA (extended Picard, up to {self.max_components} components, seed {self.seed}) "
-            f"removed {kinds} by rule; verdicts from a review took precedence."
+            f"Independent component analysis (ICA; extended Picard, up to {self.max_components} "
+            f"components, seed {self.seed}) removed {kinds} by automatic criteria; manual "
+            "decisions, where made, took precedence."
         )
 
 

@@ -48,8 +48,8 @@ class LineNoise(MainsFilter):
 
     def describe(self) -> str:
         return (
-            f"Where {self._mains()} stood out, it was removed in pieces of {self.piece_s:g} s by "
-            f"ZapLine (with {self.zapline_channels} or more good channels) and a sliding "
+            f"Where {self._mains()} was prominent, it was removed in segments of {self.piece_s:g} "
+            f"s by ZapLine (with {self.zapline_channels} or more good channels) and a sliding "
             "sinusoid fit."
         )
 

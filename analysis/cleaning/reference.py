@@ -23,4 +23,4 @@ class CommonAverage(Cleaning):
             signal.data[row] -= mean
 
     def describe(self) -> str:
-        return "Good channels were referenced to their common average."
+        return "Good channels were re-referenced to their common average."

@@ -57,7 +57,7 @@ class Asymmetry(Features):
         bands = in_words({"alpha": self.alpha, "beta": self.beta}, self.order)
         return (
             "Frontal alpha asymmetry, (αF4 − αF3)/(αF4 + αF3), and valence, βF3/αF3 − βF4/αF4, "
-            f"were taken from Welch powers at F3/F4 or the nearest frontal pair ({bands})."
+            f"were computed from Welch band power at F3/F4 or the nearest frontal pair ({bands})."
         )
 
 

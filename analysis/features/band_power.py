@@ -98,6 +98,6 @@ class BandPower(Welch, Features):
 
     def describe(self) -> str:
         return (
-            f"{self.power.capitalize()} power was taken for each channel by "
+            f"{self.power.capitalize()} power was estimated for each channel by "
             f"{self.describe_windows()}, in the bands {describe_bands(self.bands)}."
         )

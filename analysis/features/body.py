@@ -89,7 +89,9 @@ _MEASURES = {
     "heart-rate": _Measure("heart", 1, "heart rate", _heart_rate),
     "rmssd": _Measure("heart", 10, "RMSSD", _rmssd),
     "skin-level": _Measure("skin", 1, "skin conductance level", _skin_level),
-    "skin-responses": _Measure("skin", 10, "skin responses a minute", _skin_responses),
+    "skin-responses": _Measure(
+        "skin", 10, "skin conductance responses per minute", _skin_responses
+    ),
     "breathing-rate": _Measure("breathing", 20, "breathing rate", _breathing_rate),
 }
 
@@ -132,4 +134,4 @@ class BodyMeasures(Features):
 
     def describe(self) -> str:
         words = ", ".join(_MEASURES[name].words for name in dict.fromkeys(self.measures))
-        return f"From the body's signals within each epoch, these were taken: {words}."
+        return f"These peripheral measures were computed within each epoch: {words}."

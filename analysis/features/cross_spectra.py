@@ -113,10 +113,10 @@ class CrossSpectra(Features):
     def describe(self) -> str:
         bands = ", ".join(f"{low:g}-{high:g}" for low, high in self.bands.values())
         return (
-            f"Each epoch's Fourier transform gave the covariance of the channels at {bands} Hz "
-            f"(shrinkage {self.shrinkage:g}), and each channel's log power in "
+            "From each epoch's Fourier transform, channel covariance matrices were computed at "
+            f"{bands} Hz (shrinkage {self.shrinkage:g}), along with each channel's log power in "
             f"{len(self.edges_hz) - 1} bands from {self.edges_hz[0]:g} to {self.edges_hz[-1]:g} "
-            "Hz: absolute, relative, and as the offset and slope of a line on log axes."
+            "Hz: absolute, relative, and as the aperiodic (1/f) offset and slope."
         )
 
     def _spans(self) -> list[tuple[float, float]]:

@@ -66,7 +66,7 @@ class Cumulants(Features):
     def describe(self) -> str:
         return (
             f"For each channel and band ({in_words(self.bands, self.order)}), third-order "
-            f"cumulants of Hann-windowed epochs were taken at {_GRID_HZ} Hz, over the "
+            f"cumulants of Hann-windowed epochs were computed at {_GRID_HZ} Hz, over the "
             f"non-redundant pairs of the lags {', '.join(map(str, self._lags_ms()))} ms."
             + _IN_WORDS[self.measure]
         )

@@ -53,6 +53,6 @@ class Statistics(Features):
     def describe(self) -> str:
         kinds = (_WORDS.get(kind, kind.replace("-", " ")) for kind in dict.fromkeys(self.kinds))
         return (
-            f"For each channel and band ({in_words(self.bands, self.order)}), these were taken: "
-            f"{', '.join(kinds)}."
+            f"For each channel and band ({in_words(self.bands, self.order)}), these features were "
+            f"computed: {', '.join(kinds)}."
         )

@@ -104,11 +104,12 @@ class Vmd(ModeSettings, Features):
         points = "" if self.distance_of == "all" else " of the points within the radius"
         return (
             f"Each epoch of each channel{', and of any ECG,' if self.ecg else ''} was split into "
-            f"{self.modes} variational modes (alpha {self.alpha:g}, tau {self.tau:g}, "
-            f"{self.start} starting frequencies{', the first held at 0 Hz' if self.dc else ''}, "
-            f"tolerance {self.tolerance:g}). The second-order difference plots of the "
-            f"{self.keep} lowest gave the area of the 95 % ellipse, the mean distance{points} and "
-            f"the central tendency measure (radius {self.radius_uv:g} µV)."
+            f"{self.modes} modes by variational mode decomposition (VMD; alpha {self.alpha:g}, "
+            f"tau {self.tau:g}, {self.start} starting "
+            f"frequencies{', the first held at 0 Hz' if self.dc else ''}, tolerance "
+            f"{self.tolerance:g}). The second-order difference plots of the {self.keep} "
+            f"lowest-frequency modes gave the area of the 95 % ellipse, the mean distance{points} "
+            f"and the central tendency measure (radius {self.radius_uv:g} µV)."
         )
 
 

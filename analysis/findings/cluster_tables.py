@@ -43,8 +43,8 @@ def screening(
     ]
     text = (
         f"Each class is compared with {tests[0]['first']} over {participants} participants; a "
-        f"positive z is a rise. As in the paper, p < {p:g} keeps a feature, with no correction; "
-        "q is p corrected for the number of tests. "
+        f"positive z is a rise. As in the paper, p < {p:g} keeps a feature, with no correction; q "
+        "is p after false discovery rate (FDR) correction. "
     )
     if not kept:
         text += "No feature is kept, so there is nothing to cluster."
@@ -72,9 +72,9 @@ def overview(sets: list[_Values], levels: list[str], folds: int) -> list[Part]:
         Grid("Each combination of features", columns, rows),
         Caution(
             "Separability is the accuracy of a cubic SVM at telling the clusters apart, from the "
-            "very values that made them. It measures how separable the clusters are, not stress, "
-            f"and is high for noise too. '{levels[-1]}' means high values of these features, "
-            "which differ between people for many other reasons."
+            "same values that defined them. That is circular: it measures how separable the "
+            f"clusters are, not stress, and is high for noise too. '{levels[-1]}' means high "
+            "values of these features, which differ between people for many other reasons."
         ),
         "Stability is the adjusted Rand index between the clusters and those found again in "
         "bootstrap samples of the participants, with the range of 95 % of the samples. It is 1 "

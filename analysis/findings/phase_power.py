@@ -112,8 +112,8 @@ class PhasePower(Welch, Finding):
         }
         what = "Conditions are compared on the mean of their task phases"
         parts: list[Part] = [
-            f"{what if conditions else 'The classes are compared'}, by t-tests over participants. "
-            + self._count(tests),
+            f"{what if conditions else 'The classes are compared'}, by t-tests across "
+            "participants. " + self._count(tests),
             "A normalised value is relative to the highest phase. So a rise in the task can show "
             "as a fall in the other phases; the change from rest shows it as a rise.",
             "The change from rest is tested in dB, where a doubling (+3) and a halving (−3) weigh "
@@ -122,7 +122,7 @@ class PhasePower(Welch, Finding):
         ]
         if any(selected.values()):
             bars = {title: own[:_MOST_ROWS] for title, own in selected.items()}
-            caption = "The strongest selected values; dark bars survive correction"
+            caption = "The strongest selected values; dark bars survive FDR correction"
             parts.append(Picture(caption, t_bars_figure(bars, alpha)))
         return parts + [
             _grid(f"{title}: {len(own)} selected", own) for title, own in selected.items() if own
@@ -134,17 +134,17 @@ class PhasePower(Welch, Finding):
             f"{sum(test['p'] < alpha for test in tests)} of {len(tests):,} reach "
             f"{self.confidence * 100:g} % confidence, where chance alone gives about "
             f"{alpha * len(tests):.0f}; {sum(test['q'] < alpha for test in tests)} still do after "
-            "correction for the number of tests (q, false discovery rate)."
+            "false discovery rate (FDR) correction for multiple comparisons (q)."
         )
 
     def describe(self) -> str:
         return (
             f"For each phase, spectra by {self.describe_windows()} gave normalised absolute, "
-            f"normalised peak and relative power and the change from rest "
-            f"({describe_bands(self._bands())}), which were compared by two-sided t-tests over "
+            "normalised peak and relative power and the change from rest "
+            f"({describe_bands(self._bands())}), which were compared by two-sided t-tests across "
             f"participants at {self.confidence * 100:g} % confidence, paired where possible, with "
-            "Benjamini and Hochberg's correction. The change was tested as a log ratio, and the "
-            "peak as the mean of the windows' peaks."
+            "false discovery rate (FDR) correction (Benjamini–Hochberg). The change was tested as "
+            "a log ratio, and the peak as the mean of the windows' peaks."
         )
 
 

@@ -44,9 +44,9 @@ class RankTests(Finding):
             "Wilcoxon tests",
             [
                 f"Of {len(tests)} tests, {passed} have p < {self.p:g}, where chance alone would "
-                f"give about {len(tests) * self.p:.0f}. After correction for the false discovery "
-                f"rate, {kept} have q < {self.p:g}. These tests use every participant, so the "
-                "classifiers do not select features by them.",
+                f"give about {len(tests) * self.p:.0f}. After false discovery rate (FDR) "
+                f"correction, {kept} have q < {self.p:g}. These tests use every participant, so "
+                "selecting features by them would be data leakage, and the classifiers do not.",
                 Grid(f"The {len(rows)} lowest p, with medians over participants", columns, rows, 3),
             ],
             {"tests": tests},
@@ -55,8 +55,8 @@ class RankTests(Finding):
     def describe(self) -> str:
         return (
             "Participants' mean features were compared between classes by Wilcoxon's signed-rank "
-            "test where they were paired and by the rank-sum test where not, with Benjamini and "
-            "Hochberg's correction."
+            "test where they were paired and by the rank-sum test where not, with false discovery "
+            "rate (FDR) correction (Benjamini–Hochberg)."
         )
 
 

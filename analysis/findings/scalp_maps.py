@@ -76,18 +76,19 @@ class ScalpMaps(Welch, Finding):
             ]
             for e in effects[:_MOST_ROWS]
         ]
-        columns = ["Classes", "Band", "Channel", "Test, participants", "dB", "t", "p", "q"]
+        columns = ["Classes", "Band", "Channel", "t-test, n", "dB", "t", "p", "q"]
         return [
             Grid("The strongest differences", columns, rows, 4),
-            f"{count} of {len(effects):,} tests have q < {self.q:g}. q is p corrected for the "
-            "number of tests (false discovery rate); go by q. 3 dB is twice the power.",
+            f"{count} of {len(effects):,} tests have q < {self.q:g}. q is the p-value after false "
+            "discovery rate (FDR) correction for multiple comparisons, and is the one to report. "
+            "+3 dB is a doubling of power.",
         ]
 
     def describe(self) -> str:
         return (
             f"Log power ({describe_bands(self.bands)}) was compared between classes for each "
-            "channel by t-tests over participants, paired where they were in both classes and "
-            "else Welch's, with Benjamini and Hochberg's correction."
+            "channel by t-tests across participants (paired where they were in both classes, "
+            "otherwise Welch's), with false discovery rate (FDR) correction (Benjamini–Hochberg)."
         )
 
 
@@ -112,16 +113,16 @@ def _maps(
     else:
         text += "Colour is interpolated between neighbouring electrodes, and never beyond them."
     if others := [name for name in channels if not position(name)]:
-        text += f" Tested but not drawn, for want of a site: {', '.join(others)}."
+        text += f" Tested but not drawn, as their positions are unknown: {', '.join(others)}."
     names = [f"{name}\n− {classes[0]}" for name in classes[1:]]
     return [
         text,
         Picture(
-            "Power by class, in dB over 1 µV²",
+            "Power by class, in dB re 1 µV²",
             heads_figure(classes, bands, sites, mean_db[:, placed]),
         ),
         Picture(
-            "Differences in dB; a bold ring marks one that survives correction",
+            "Differences in dB; a bold ring marks one that survives FDR correction",
             heads_figure(names, bands, sites, change_db[:, placed], found[:, placed]),
         ),
     ]

@@ -73,12 +73,12 @@ class Spectra(Welch, Finding):
         }
         text = "Each line is a class's mean over channels and participants, after cleaning."
         if np.isfinite(sd_db).any():
-            text += " The shade is one standard deviation over participants, either way."
+            text += " Shading is ±1 SD across participants."
         picture = Picture("", class_spectra_figure(table.classes, freqs_hz, mean_db, sd_db))
         return Section("Spectra", [text, picture], {"freqs_hz": freqs_hz, "classes": classes})
 
     def describe(self) -> str:
         return (
-            f"Spectra of the classes were taken by {self.describe_windows()}, and averaged in "
-            "decibels over channels and participants."
+            f"Power spectra of the classes were estimated by {self.describe_windows()}, and "
+            "averaged in decibels over channels and participants."
         )

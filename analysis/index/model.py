@@ -12,7 +12,7 @@ from recording.model import Device, Recording
 
 DISCLAIMER = (
     "This is a research index. Without a control condition it cannot tell stress from effort, and "
-    "it is no diagnosis."
+    "it is not a diagnosis."
 )
 _LARGEST_BYTES = 20 * 2**20
 _Share = Annotated[float, Field(ge=0, le=1)]
@@ -116,20 +116,20 @@ class IndexModel(BaseModel):
         score, (low, high) = self.score, self.score.ci95
         doubt = "" if self.reliable else " That is not reliably above chance."
         return (
-            f"{self.classes[0]} (0) against {self.classes[1]} (1), trained on {self.study} "
-            f"({score.participants} participants, {len(self.channels)} sites). Balanced accuracy "
-            f"of this live form on unseen participants of that study: "
-            f"{score.balanced_accuracy:.2f} ({low:.2f} to {high:.2f}; chance {score.chance:.2f})."
-            f"{doubt} It may be lower with another headset or protocol."
+            f"{self.classes[0]} (0) vs {self.classes[1]} (1), trained on {self.study} "
+            f"({score.participants} participants, {len(self.channels)} sites). Cross-validated "
+            "balanced accuracy on held-out participants of that study, with baseline calibration: "
+            f"{score.balanced_accuracy:.2f} (95 % CI {low:.2f} to {high:.2f}; chance level "
+            f"{score.chance:.2f}).{doubt} It may be lower with another headset or protocol."
         )
 
     def describe_briefly(self) -> str:
         """The same, for a narrow panel."""
         score, (low, high) = self.score, self.score.ci95
         return (
-            f"{' against '.join(self.classes)}. Balanced accuracy {score.balanced_accuracy:.2f} "
-            f"({low:.2f} to {high:.2f}) on unseen participants of {self.study}"
-            f"{'.' if self.reliable else ', which is not reliably above chance.'}"
+            f"{' vs '.join(self.classes)}. Balanced accuracy {score.balanced_accuracy:.2f} (95 % "
+            f"CI {low:.2f} to {high:.2f}) on held-out participants of "
+            f"{self.study}{'.' if self.reliable else ', which is not reliably above chance.'}"
         )
 
     def facts(self) -> dict[str, object]:

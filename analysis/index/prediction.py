@@ -106,8 +106,8 @@ def _seen_in_training(model: IndexModel, recording: Recording, rest: Recording |
     """A recording is known for certain. A code may be another study's, and so another person's."""
     prints = {fingerprint(one) for one in (recording, rest) if one is not None}
     flatters = (
-        "it will look better here than on anyone new, even if there is no effect. Use a model "
-        "trained without them."
+        "it will look better here than on anyone new, even if there is no effect (data leakage). "
+        "Use a model trained without them."
     )
     for code, known in model.trained_on.items():
         if prints.intersection(known):
@@ -156,10 +156,11 @@ def _play(tracker: Tracker, recording: Recording, markers: list[Marker]) -> list
 def _cautions(model: IndexModel, recording: Recording, calibrated_s: float) -> list[str]:
     found = [DISCLAIMER]
     if recording.notices:
-        found.append(f"This is no ordinary session: {'; '.join(recording.notices)}.")
+        found.append(f"This is not an ordinary session: {'; '.join(recording.notices)}.")
     if calibrated_s < (whole_s := model.calibration_windows * model.window_s):
         found.append(
-            f"The calibration had {calibrated_s:g} s of rest, not {whole_s:g} s, so it is rough."
+            f"The baseline calibration had {calibrated_s:g} s of rest, not {whole_s:g} s, so it "
+            "is imprecise."
         )
     if len({b.eyes for b in recording.blocks if b.phase in ("rest", "task")}) > 1:
         found.append(

@@ -35,7 +35,7 @@ class Compress(Learned):
         return Compressor()
 
     def describe(self) -> str:
-        return "Each feature was divided by its median magnitude and passed through arcsinh."
+        return "Each feature was divided by its median absolute value and arcsinh-transformed."
 
 
 class Smote(Learned):
@@ -50,7 +50,10 @@ class Smote(Learned):
         return Oversampler(self.neighbours, seed)
 
     def describe(self) -> str:
-        return f"Training classes were balanced by SMOTE with {self.neighbours} neighbours."
+        return (
+            "Training classes were balanced by synthetic minority oversampling (SMOTE) with "
+            f"{self.neighbours} neighbours."
+        )
 
 
 class Best(Learned):
@@ -85,13 +88,15 @@ class Wilcoxon(Learned):
 
     def describe(self) -> str:
         kept = (
-            f"Features with p < {self.p:g} were kept, and at least {self.at_least}: by Wilcoxon's"
+            f"Features with p < {self.p:g} (at least the best {self.at_least}) were selected by "
+            "Wilcoxon's"
         )
         if self.by == "epoch":
             return f"{kept} rank-sum test over epochs."
         return (
-            f"{kept} signed-rank test where participants were in both classes, else by the "
-            "rank-sum test, which took epochs where there were under 6 participants."
+            f"{kept} signed-rank test where participants were in both classes, otherwise by the "
+            "rank-sum test, with epochs as observations where there were fewer than 6 "
+            "participants."
         )
 
 

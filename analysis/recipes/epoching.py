@@ -44,9 +44,9 @@ class Epoching(Settings):
 
     def describe(self) -> str:
         """A sentence for the methods paragraph."""
-        text = f"Epochs were {self.length_s:g} s long"
+        text = f"The signal was segmented into {self.length_s:g} s epochs"
         text += f" with {self.overlap * 100:g} % overlap" if self.overlap else ""
         text += f", from the last {self.last_s:g} s of each block" if self.last_s else ""
         if self.reject_uv:
-            text += f"; those spanning over {self.reject_uv:g} µV were left out"
+            text += f"; epochs exceeding {self.reject_uv:g} µV peak to peak were rejected"
         return f"{text}."

@@ -123,7 +123,7 @@ def _contrast(name: str, key: str, values: list[str], blocks: list[Row]) -> Task
     """Where every value has task blocks, those are compared, and not the rests around them."""
     for also in ({"phase": "task"}, {}):
         classes: dict[str, Wanted] = {value: {**also, key: value} for value in values}
-        task = Task(name=name, title=" against ".join(values), classes=classes)
+        task = Task(name=name, title=" vs ".join(values), classes=classes)
         if not task.lacking(blocks):
             break
     return task
@@ -134,26 +134,26 @@ def confounds(rows: pd.DataFrame) -> list[str]:
     by_participant, found = rows.groupby("participant"), []
     if rows.groupby("label")["eyes"].agg(lambda eyes: eyes.mode()[0]).nunique() > 1:
         found.append(
-            "The eyes are closed in one class and open in another. That alone changes alpha, and "
-            "may be all that is recognised."
+            "The eyes are closed in one class and open in another. This is a confound: it alone "
+            "changes alpha power, and may be all that the classifier detects."
         )
     if (by_participant["label"].nunique() == 1).all():
         found.append(
-            "Each participant is in one class only, so the sample is the participants, not the "
-            "epochs. Anything that differs between people can pass for the class."
+            "This is a between-subjects comparison, so the sample size is the number of "
+            "participants, not of epochs. Any other difference between the groups is a confound."
         )
         return found
     if rows.groupby(["participant", "label"])["stretch"].nunique().median() <= 1:
         found.append(
-            "Each class is one block of a participant, so order, drift and fatigue count as a "
-            "difference between the classes."
+            "Class is confounded with time: each participant has one block per class, so order, "
+            "drift and fatigue count as differences between the classes."
         )
     sessions = rows[rows["day"] != ""].groupby(["participant", "recording"])["label"].nunique()
     if len(sessions) and (sessions == 1).mean() > 0.5:
         apart = "on different days" if (by_participant["day"].nunique() > 1).any() else "separately"
         found.append(
-            f"The classes were recorded {apart}. The fit of the headset and the state of the "
-            "participant differ too."
+            f"The classes were recorded {apart}. So headset fit and the participant's state are "
+            "confounds."
         )
     if rows.groupby("label")["rate_hz"].median().nunique() > 1:
         found.append("The classes were recorded at different sampling rates.")

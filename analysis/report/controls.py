@@ -8,12 +8,17 @@ from analysis.artefacts.sham import LONGEST_SIDE_S
 from analysis.findings.significance import shown_p
 from analysis.learning.outcomes import Evaluation
 from analysis.recipes.model import Recipe
-from analysis.report.scores import scored
+from analysis.report.scores import BALANCED_ACCURACY, scored
 from analysis.report.sections import Grid, Part, Section
+from analysis.report.terms import ALIGNMENT_NAMES, NESTED
 
-_CONTROLS = {"eyes": "Eyes alone", "muscle": "Muscle alone", "sham": "Sham within rest"}
-_MEASURES = {"blinks": "Blinks", "muscle": "Muscle"}
-_UNITS = {"blinks": "a minute", "muscle": "dB"}
+_CONTROLS = {
+    "eyes": "Eye activity alone",
+    "muscle": "Muscle activity alone",
+    "sham": "Sham (early vs late rest)",
+}
+_MEASURES = {"blinks": "Blink rate", "muscle": "Muscle power"}
+_UNITS = {"blinks": "per min", "muscle": "dB"}
 _CHECKED = {"blinks": "blinks", "muscle": "muscle activity"}
 
 
@@ -24,11 +29,11 @@ def control_lines(controls: Controls) -> list[str]:
         for name, one in controls.scores.items()
     ]
     measures = [
-        f"{_MEASURES[name].lower()} {_UNITS[name].replace('dB', 'in dB')}, {_means(found)}"
+        f"{_MEASURES[name].lower()} ({_UNITS[name]}) {_means(found)}"
         for name, found in controls.activity.items()
         if found.classes
     ]
-    lines = [f"Controls: {', '.join(scores)}."]
+    lines = [f"Control analyses (ideally at chance): {', '.join(scores)}."]
     return [*lines, f"Before cleaning: {'; '.join(measures)}."] if measures else lines
 
 
@@ -36,15 +41,17 @@ def control_cautions(controls: Controls, evaluation: Evaluation, recipe: Recipe)
     """Where the classes differ in something other than the brain, or that cannot be seen."""
     removed, found = any(step.step == "blinks" for step in recipe.cleaning), []
     remedy = (
-        "They were removed, but other movements of the eyes were not."
+        "Blinks were removed, but other eye movements were not."
         if removed
-        else "Blinks raise frontal delta and theta, and can pass for the class. Run it again with "
-        "--remove-blinks."
+        else "This is a confound: blinks raise frontal delta and theta power. Run the analysis "
+        "again with --remove-blinks."
     )
     advice = {
         "blinks": remedy,
-        "muscle": "Muscle raises beta and gamma, and can pass for the class. See whether the "
-        "result holds in the slower bands.",
+        "muscle": (
+            "This is a confound: muscle activity raises beta and gamma power. See whether the "
+            "result holds in the lower frequency bands."
+        ),
     }
     for (name, own), alone in zip(controls.activity.items(), ("eyes", "muscle"), strict=True):
         control = controls.scores[alone]
@@ -62,13 +69,14 @@ def control_cautions(controls: Controls, evaluation: Evaluation, recipe: Recipe)
             score = control.outcome.balanced_accuracy
             if score >= lowest > evaluation.chance:
                 found.append(
-                    f"{_CONTROLS[alone]} reached {score:.2f}, which is within the headline's "
-                    "interval or above it. So the score by itself is no evidence of the brain."
+                    f"{_CONTROLS[alone]} reached {score:.2f}, which is within or above the "
+                    "primary result's confidence interval. So that result is not, by itself, "
+                    "evidence of a difference in brain activity."
                 )
     if (sham := controls.scores["sham"]).outcome and sham.above_chance:
         found.append(
-            f"The recipe tells the start of a rest from its end, at {scored(sham.outcome)}. So "
-            "drift and the passing of time can pass for the class."
+            f"The sham analysis tells early from late rest, at {scored(sham.outcome)}. So signal "
+            "drift and elapsed time are confounds: they could be what is classified."
         )
     return found
 
@@ -76,29 +84,38 @@ def control_cautions(controls: Controls, evaluation: Evaluation, recipe: Recipe)
 def control_section(controls: Controls, evaluation: Evaluation) -> Section:
     """The scores in one table, and the activity by class in another."""
     headline, people = evaluation.headline.chosen, len(evaluation.headline.per_participant)
-    model = headline.model.partition(" from ")[0]
-    rows = [["Headline", model, evaluation.alignment, str(people), scored(headline)]]
+    model = "nested selection" if headline.model.startswith(NESTED) else headline.model
+    rows = [
+        [
+            "Primary result",
+            model,
+            ALIGNMENT_NAMES[evaluation.alignment],
+            str(people),
+            scored(headline),
+        ]
+    ]
     rows += [
-        [_CONTROLS[name], o.model, one.alignment, str(one.participants), scored(o)]
+        [_CONTROLS[name], o.model, ALIGNMENT_NAMES[one.alignment], str(one.participants), scored(o)]
         for name, one in controls.scores.items()
         if (o := one.outcome)
     ]
     parts: list[Part] = [
-        Grid("", ["Score", "Model", "Alignment", "Participants", "Balanced accuracy"], rows, 3),
+        Grid("", ["Analysis", "Model", "Alignment", "Participants", BALANCED_ACCURACY], rows, 3),
         *(
             f"{_CONTROLS[n]}: no score. {c.problem}"
             for n, c in controls.scores.items()
             if c.problem
         ),
-        "Eyes and muscle alone are scored on the headline's epochs and folds, before cleaning: the "
-        "eyes by blinks and by power at 1-4 Hz around them, and muscle by power above 30 Hz. Some "
-        "of that power is the brain's, so a high score shows what could explain the headline, not "
-        f"what does. In the sham the recipe itself tries to tell up to {LONGEST_SIDE_S:g} s at the "
-        "start of a rest from as much at its end, and should be near 0.50.",
+        "These analyses ask whether artefacts or drift could explain the primary result. The eye "
+        "(ocular) and muscle (EMG) controls classify the same epochs in the same folds, before "
+        "cleaning, from artefact features alone: blinks and 1-4 Hz power near the eyes, or power "
+        "above 30 Hz. Some of that power is neural, so a high score shows what could explain the "
+        "result, not what does. The sham applies the recipe itself to the first and the last "
+        f"{LONGEST_SIDE_S:g} s (at most) of a rest block, and should score near 0.50.",
     ]
     for name, found in controls.activity.items():
         parts += _activity(name, found)
-    return Section("Controls", parts)
+    return Section("Control analyses", parts)
 
 
 def _activity(name: str, found: ByClass) -> list[Part]:
@@ -108,16 +125,21 @@ def _activity(name: str, found: ByClass) -> list[Part]:
         [label, str(own["participants"]), _shown(own["mean"]), _shown(own["sd"])]
         for label, own in found.classes.items()
     ]
-    columns = ["Class", "Participants", f"Mean, {found.unit}", "SD"]
+    columns = [
+        "Class",
+        "Participants",
+        f"Mean ({found.unit.replace('a minute', 'per min').replace('over', 're')})",
+        "SD",
+    ]
     bands = f", at {' and '.join(found.bands_hz)} Hz" if found.bands_hz else ""
     tests = [
-        f"{test['second']} − {test['first']}: {test['difference']:+z.2f}, corrected p "
+        f"{test['second']} − {test['first']}: {test['difference']:+z.2f}, Bonferroni-corrected p "
         + f"= {shown_p(test['p_corrected'])}".replace("= <", "<")
         for test in found.tests
     ]
     text = f"Measured on {', '.join(found.sites)}{bands}. "
     text += (
-        f"By t-test over participants, {'; '.join(tests)}."
+        f"By t-test across participants, {'; '.join(tests)}."
         if tests
         else "There are too few participants to test a difference."
     )

@@ -20,8 +20,9 @@ def index_section(prediction: Prediction) -> Section:
     section.parts += [f"Model: {prediction.model.describe()}", Picture("", _timeline(prediction))]
     if reasons := Counter(one.reason for one in prediction.readings if one.state == "withheld"):
         section.parts.append(
-            f"It was withheld for {reasons.total()} of {len(prediction.readings)} windows, most "
-            f"often because: {reasons.most_common(1)[0][0]}."
+            f"The index was withheld (not shown) for {reasons.total()} of "
+            f"{len(prediction.readings)} windows, most often because: "
+            f"{reasons.most_common(1)[0][0]}."
         )
     rows = [
         [
@@ -32,7 +33,7 @@ def index_section(prediction: Prediction) -> Section:
         for row in prediction.by_block()[:_MOST_BLOCKS]
     ]
     if rows:
-        columns = ["Block", "Phase", "Mean index", "Windows shown", "Withheld"]
+        columns = ["Block", "Phase", "Mean index", "Windows shown", "Windows withheld"]
         section.parts.append(Grid("", columns, rows, left=2))
     section.parts += prediction.cautions[1:]
     return section
@@ -62,5 +63,5 @@ def _timeline(prediction: Prediction) -> str:
     axes.axhline(0.5, color="#8a929c", linestyle="--", linewidth=0.8)
     low, high = (literal(name, 12) for name in prediction.model.classes)
     axes.set_yticks([0, 0.5, 1], [f"0, like {low}", "0.5", f"1, like {high}"])
-    axes.set(xlim=(0, end), ylim=(-0.1, 1.03), xlabel="Minutes")
+    axes.set(xlim=(0, end), ylim=(-0.1, 1.03), xlabel="Time (min)")
     return data_uri(axes)

@@ -1,27 +1,17 @@
 """The methods paragraph of a report, made from the recipe that was run."""
 
+from analysis.check.wording import counted
 from analysis.learning.evaluation import INNER_FOLDS
+from analysis.learning.models import Ensemble
+from analysis.learning.outcomes import Evaluation
+from analysis.report.terms import ALIGNMENTS, NESTED, validation_term
 from analysis.study.run import Analysis
-
-ALIGNMENTS = {
-    "none": "The model was not adapted to a test participant's recording.",
-    "centred": (
-        "Each participant's own mean was taken off each feature. That uses no label, but it does "
-        "use the whole of the test participant's recording."
-    ),
-    "balanced": (
-        "Each participant's epochs were measured from the middle between their own classes, as the "
-        "model guessed it, and scores were kept to their main directions of variation. That uses "
-        "no label, but it does use all of the test participant's epochs, and assumes that every "
-        "class is among them."
-    ),
-}
 
 
 def methods(analysis: Analysis) -> str:
-    """Steps that were skipped in every recording are left out."""
+    """To paste into a paper. Steps that were skipped in every recording are left out."""
     recipe, table, evaluation = analysis.recipe, analysis.gathered.table, analysis.evaluation
-    recordings, chosen = table.rows["recording"].nunique(), evaluation.headline.chosen
+    recordings = table.rows["recording"].nunique()
     skipped: dict[str, set[str]] = {}
     for note, names in analysis.notes.items():
         if note.startswith("Skipped "):
@@ -31,38 +21,30 @@ def methods(analysis: Analysis) -> str:
     def told(steps: list) -> list[str]:
         counts = [(step, len(skipped.get(step.step, ()))) for step in steps]
         return [
-            step.describe() + (f" (Skipped in {count} recordings.)" if count else "")
+            step.describe()
+            + f" This step was skipped in {counted(count, 'recording')}." * bool(count)
             for step, count in counts
             if count < recordings
         ]
 
     sizes = [f"{(table.labels == k).sum():,} {name}" for k, name in enumerate(table.classes)]
-    unit = "participant" if evaluation.unseen else "stretch"
     sentences = [
-        f"EEG was analysed with StressLab {analysis.versions['stresslab']} "
-        f"(participants: {len(evaluation.headline.per_participant)}; recordings: {recordings}).",
+        f"EEG from {counted(len(evaluation.headline.per_participant), 'participant')} "
+        f"({counted(recordings, 'recording')}) was analysed with StressLab "
+        f"{analysis.versions['stresslab']}.",
         *told(recipe.cleaning),
         recipe.epochs.describe(),
         *told(recipe.features),
-        f"That gave {len(table.features):,} features for each epoch ({', '.join(sizes)}).",
-        ALIGNMENTS[evaluation.alignment]
-        if evaluation.unseen or evaluation.alignment != "none"
-        else "The model was trained on other stretches of the same participant.",
+        f"This gave {len(table.rows):,} epochs ({', '.join(sizes)}) with {len(table.features):,} "
+        f"feature{'s' * (len(table.features) != 1)} each.",
+        ALIGNMENTS[evaluation.alignment] * (evaluation.unseen or evaluation.alignment != "none"),
         *told(recipe.learning.steps),
-        f"Model: {chosen.model}"
-        + (f", by {INNER_FOLDS} inner folds." if len(evaluation.headline.models) > 1 else "."),
-        f"Validation: {chosen.validation}, with every learned step fitted to the training part.",
-        f"The score is balanced accuracy with each {unit} weighing the same. Its 95 % interval is "
-        "Wilson's on the effective number of those units, widened for the dependence between "
-        "folds, and the one-sided p is from "
-        f"{evaluation.permutations:,} permutations of whole classes, "
-        + (
-            "with all fitting repeated."
-            if evaluation.refitted
-            else "against the held-out predictions, with that null widened by √2."
-        ),
+        _classifier(evaluation),
+        *dict.fromkeys(_ensemble(m) for m in recipe.learning.models if isinstance(m, Ensemble)),
+        *_validation(evaluation),
         *dict.fromkeys(
-            f"Instead, for {scheme.describe()}: " + " ".join(told(scheme.steps))
+            f"The optimistic comparison ({scheme.describe()}) used these steps instead: "
+            + " ".join(told(scheme.steps))
             for scheme in recipe.learning.paper
             if scheme.steps
         ),
@@ -70,3 +52,45 @@ def methods(analysis: Analysis) -> str:
         *(analysis.controls.describe() if analysis.controls else ()),
     ]
     return " ".join(filter(None, sentences))
+
+
+def _classifier(evaluation: Evaluation) -> str:
+    model = evaluation.headline.chosen.model
+    if len(evaluation.headline.models) == 1:
+        return f"Epochs were classified using the {model} classifier."
+    return (
+        f"The classifier was selected by nested cross-validation ({INNER_FOLDS} inner folds within "
+        f"each training set) from {model.removeprefix(NESTED)}."
+    )
+
+
+def _ensemble(model: Ensemble) -> str:
+    mirrored = ", and were augmented by swapping left and right electrodes" * model.mirror
+    return (
+        "The ensemble had one classifier per feature set, weighted by its cross-validated ROC AUC "
+        f"within the training set. Training epochs were evenly subsampled if there were over "
+        f"{model.most_epochs:,}{mirrored}."
+    )
+
+
+def _validation(evaluation: Evaluation) -> list[str]:
+    name, meaning = validation_term(evaluation.headline.chosen.validation)
+    unit = "participant" if evaluation.unseen else "segment"
+    apart = ", apart from the alignment," * (evaluation.alignment != "none")
+    null = (
+        "the whole model was refitted for each"
+        if evaluation.refitted
+        else "held-out predictions were kept fixed, and the null distribution was widened by √2 "
+        "to allow for the dependence between folds"
+    )
+    return [
+        f"Performance was estimated by {name}{f': {meaning}' * bool(meaning)}.",
+        f"To prevent data leakage, the classifier and every learned feature transformation{apart} "
+        "were fitted to the training folds only.",
+        "The measure of performance was balanced accuracy (the mean of the per-class recalls; "
+        f"chance level {evaluation.chance:.2f}), with {unit}s weighted equally.",
+        f"Its 95 % confidence interval was a Wilson interval on the effective number of {unit}s, "
+        "widened for the dependence between folds.",
+        f"It was compared with chance by a one-sided permutation test ({evaluation.permutations:,} "
+        f"permutations, in which a {unit}'s epochs of one class were relabelled together; {null}).",
+    ]

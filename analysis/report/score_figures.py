@@ -25,7 +25,9 @@ def scores_figure(rows: list[tuple[str, Outcome]], chance: float) -> str:
         axes.plot(outcome.balanced_accuracy, place, "o", color=colour, mfc=face, clip_on=False)
     axes.axvline(chance, color=_GREY, linestyle="--", linewidth=1)
     axes.set_yticks(range(len(rows)), names, parse_math=False)
-    axes.set(xlim=(0, 1), ylim=(len(rows) - 0.5, -0.5), xlabel="Balanced accuracy (dashed: chance)")
+    axes.set(
+        xlim=(0, 1), ylim=(len(rows) - 0.5, -0.5), xlabel="Balanced accuracy (dashed: chance level)"
+    )
     return data_uri(axes)
 
 
@@ -36,7 +38,7 @@ def participants_figure(scores: dict[str, float], chance: float) -> str:
     axes.axhline(chance, color="#333333", linestyle="--", linewidth=1)
     shown = names if len(names) <= 60 else []
     axes.set_xticks(range(len(shown)), [literal(name, 12) for name in shown], rotation=90, size=8)
-    axes.set(ylim=(0, 1), ylabel="Score (dashed: chance)")
+    axes.set(ylim=(0, 1), ylabel="Balanced accuracy\n(dashed: chance level)")
     return data_uri(axes)
 
 
@@ -74,7 +76,7 @@ def curves_figure(outcome: Outcome) -> str:
     roc.plot([0, 1], [0, 1], color=_GREY, linestyle="--", linewidth=0.8)
     roc.legend(frameon=False, fontsize=9, loc="lower right")
     _square(roc, "False-positive rate", "Sensitivity")
-    _square(precision, "Sensitivity", "Precision")
+    _square(precision, "Recall (sensitivity)", "Precision")
     return data_uri(roc)
 
 

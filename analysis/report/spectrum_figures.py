@@ -12,7 +12,7 @@ def class_spectra_figure(names: list[str], freqs_hz: Floats, mean_db: Floats, sd
         lines += axes.plot(freqs_hz, mean, ("-", "--")[lap % 2], color=colour, linewidth=1.5)
         axes.fill_between(freqs_hz, mean - sd, mean + sd, color=colour, alpha=0.13, linewidth=0)
     name_bands(axes, top_hz, float(freqs_hz[0]))
-    axes.set(xlim=(0, top_hz), xlabel="Frequency (Hz)", ylabel="Power (dB over 1 µV²/Hz)")
+    axes.set(xlim=(0, top_hz), xlabel="Frequency (Hz)", ylabel="Power (dB re 1 µV²/Hz)")
     labels = [literal(f" {name}") for name in names]
     axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     return data_uri(axes)

@@ -47,5 +47,5 @@ def _delays(measured: Measurement) -> str:
     axes = new_axes(150)
     axes.plot(measured.times_s, 1000 * measured.delays_s, ".", color=COLOURS[0])
     axes.axhline(1000 * measured.delay_s, color=COLOURS[-1], linewidth=1, linestyle="--")
-    axes.set(xlabel="Time in the run (s)", ylabel="Delay (ms)")
+    axes.set(xlabel="Time in the run (s)", ylabel="Latency (ms)")
     return data_uri(axes)

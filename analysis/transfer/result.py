@@ -86,13 +86,13 @@ class Transfer:
         if self.shared:
             copies = listed([a if a == b else f"{a} as {b}" for a, b in self.shared])
             found.append(
-                f"The same recordings are in both studies: {copies}. So that nobody is tested who "
-                f"was trained on, the model for {name} was fitted without {listed(self.withheld)}."
+                f"The same recordings are in both studies: {copies}. To prevent data leakage, the "
+                f"model for {name} was fitted without {listed(self.withheld)}."
             )
         if ids := sorted(set(self.train.table.participants) & set(rows["participant"])):
             found.append(
                 f"Each study has its own {listed(ids)}. Their recordings differ, so they count as "
-                f"different people. If they are the same, the score on {name} is not on unseen "
+                f"different people. If they are the same, the score on {name} is not on held-out "
                 "participants."
             )
         if left_out := self.test.gathered.left_out:
@@ -106,13 +106,13 @@ class Transfer:
         if lacking and self.headline.alignment != "study":
             found.append(
                 f"In {name}, {lacking} of {len(classes)} participants lack a class. Alignment "
-                "then takes away some or all of the difference sought: see the score without it."
+                "then takes away some or all of the class difference: see the score without it."
             )
         ours, theirs = self.train.conditions, self.test.conditions
         resting = rows["phase"].eq("rest").groupby(rows["label"]).all().to_numpy()
         found += [
             f"The class '{own}' was learned from {listed(ours[own])}, and in {name} it is "
-            f"{listed(theirs[own])}. Other tasks may not carry over."
+            f"{listed(theirs[own])}. A model may not generalise from one task to another."
             for own, rest in zip(ours, resting, strict=True)
             if not rest and set(theirs[own]) - set(ours[own])
         ]

@@ -6,9 +6,9 @@ from functools import partial
 from html import escape
 from pathlib import Path
 
-from PySide6.QtCore import Signal
-from PySide6.QtGui import QColor, QShowEvent
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QShowEvent
+from PySide6.QtWidgets import QHeaderView, QStyleOptionViewItem, QTreeWidget, QTreeWidgetItem
 
 from app.console import theme
 from app.console.worker import Worker
@@ -50,6 +50,8 @@ class StudyTable(QTreeWidget):
             if standing.interrupted:
                 due = f"resume {standing.interrupted[0].info.protocol_name}"
             row = QTreeWidgetItem(self, [standing.code, "\n".join(standing.done) or "nothing"])
+            for column in range(self.columnCount()):
+                row.setTextAlignment(column, Qt.AlignmentFlag.AlignTop)
             for _ in standing.visits:
                 QTreeWidgetItem(row).setFirstColumnSpanned(True)
             self._painters.append(partial(self._paint, row, standing, due))
@@ -63,6 +65,18 @@ class StudyTable(QTreeWidget):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._judge_next()
+
+    def drawRow(
+        self,
+        painter: QPainter,
+        options: QStyleOptionViewItem,
+        index: QModelIndex | QPersistentModelIndex,
+    ) -> None:
+        """A rule parts the participants, or a cell of two lines could be read as a neighbour's."""
+        super().drawRow(painter, options, index)
+        if index.row() and not index.parent().isValid():
+            rule = QColor(theme.colours().muted)
+            painter.fillRect(0, options.rect.top(), self.viewport().width(), 1, rule)
 
     def _judge_next(self) -> None:
         if self._waiting and self.isVisible() and not self._judging:
@@ -105,7 +119,8 @@ class StudyTable(QTreeWidget):
         row.setForeground(_VERDICT, QColor(colour))
         reasons = (f"<p>{escape(f'{name}: {one.reason}')}</p>" for name, one in found.items())
         row.setToolTip(_VERDICT, "".join(reasons))
-        row.setText(_NEXT, "\n".join(filter(None, [*(f"repeat {name}" for name in failed), due])))
+        steps = filter(None, [*(f"repeat {name}" for name in failed), due])
+        row.setText(_NEXT, ",\nthen ".join(steps))
 
     def _pick(self) -> None:
         for item in self.selectedItems():

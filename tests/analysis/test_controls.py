@@ -94,7 +94,7 @@ def test_muscle_and_drift_are_named_and_the_headline_is_untouched(tmp_path, plai
     assert [one.above_chance for one in scores.values()] == [False, True, True]
     assert {(one.alignment, one.participants) for one in scores.values()} == {("centred", 8)}
     assert {one.outcome.validation for one in scores.values()} == {found.headline["validation"]}
-    assert "differ in muscle" in cautions and "start of a rest" in cautions
+    assert "differ in muscle" in cautions and "early from late rest" in cautions
     assert "differ in blinks" not in cautions
 
     table = gather(found.dataset, found.recipe, None, Workers()).table
@@ -132,7 +132,7 @@ def test_the_command_says_what_a_study_cannot_show(tmp_path, plain):
     assert results["artefacts"]["muscle"]["sites"] == ["Cz", "Pz"]
     assert len(results["controls"]["muscle"]["ci95"]) == 2
     assert "40 s of clean epochs" in results["controls"]["sham"]["problem"]
-    assert "Blinks cannot be measured. No working" in (out / "report.html").read_text("utf-8")
+    assert "Blink rate cannot be measured. No working" in (out / "report.html").read_text("utf-8")
 
 
 def test_muscle_power_is_right_or_refused():

@@ -120,7 +120,7 @@ def test_t_tests_and_their_correction_are_scipys_and_statsmodels():
     ("names", "paired", "said"),
     [
         (["Fp1"], True, "Only the electrodes"),
-        (["Fp1", "left $ear$"], False, "not drawn, for want of a site: left $ear$"),
+        (["Fp1", "left $ear$"], False, "not drawn, as their positions are unknown: left $ear$"),
         (["E1", "E2"], True, "no map"),
         (SITES, True, "interpolated"),
     ],

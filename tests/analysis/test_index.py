@@ -62,7 +62,7 @@ def test_train_and_predict_from_the_command_line(study, tmp_path):
     rest, task = (row["index"] for row in found["blocks"])
     assert rest < 0.2 and task > 0.8
     page = Path(found["report"]).read_text(encoding="utf-8")
-    assert "no diagnosis" in page and "data:image/png" in page
+    assert "not a diagnosis" in page and "data:image/png" in page
     assert len(Path(found["table"]).read_text(encoding="utf-8").splitlines()) == 1 + 87
 
 

@@ -45,7 +45,10 @@ def test_a_schemes_own_steps_flatter_it_and_leave_the_headline_alone():
     assert min(own.paper[0].chosen.balanced_accuracy, *own.paper[0].permuted) > 0.9
     permuted = own.paper[0].to_json()["permuted"]
     assert permuted["balanced_accuracy"] == pytest.approx(np.mean(permuted["scores"]))
-    row = ["The same, with labels permuted among people", f"{permuted['balanced_accuracy']:.2f}"]
+    row = [
+        "The same, with labels permuted across participants",
+        f"{permuted['balanced_accuracy']:.2f}",
+    ]
     assert row in score_sections(own)[0].parts[0].rows
 
 

@@ -10,6 +10,7 @@ from analysis.body import measure
 from analysis.check import check, check_file
 from analysis.check.stressor.answer import stressor
 from analysis.check.stressor.change import noise_margin
+from analysis.check.stressor.timeline import timeline
 from analysis.signals.review import Review, review_path
 from drivers.replay.driver import Replay
 from recording.hdf5 import write
@@ -43,10 +44,20 @@ def test_the_response_is_given_under_the_verdict_with_its_size_and_recovery(tmp_
     assert found["not_measured"]["breathing"] == "not recorded" and "simulated" in found["text"]
     assert [row["block"] for row in found["blocks"]] == [name for name, *_ in matt(60)]
     html = result.html
-    assert html.index("Usable") < html.index(found["text"]) < html.index("Rest against task")
-    assert (
-        "over the blocks" in html and f"Did the stressor work? {found['text']}" in result.summary()
-    )
+    assert html.index("Usable") < html.index(found["text"]) < html.index("Rest vs task")
+    assert "over the blocks" in html
+    assert f"Manipulation check: Did the stressor work? {found['text']}" in result.summary()
+    # Programs read the released unit, and people the field's.
+    assert heart["unit"] == "a minute" and "Heart rate, bpm" in html and "a minute<" not in html
+
+
+def test_what_is_drawn_is_never_called_not_measured():
+    recording, _ = embodied(kinds=["resp"], blocks=[("rest", 12, {}), ("task", 50, {})])
+    found, changes = answer(recording)
+    assert "Breathing" in timeline(found, recording, [])[0].get_ylabel() and not changes
+    measured, _, absent = found.lacking.partition("Not measured:")
+    assert "breathing (needs 15 s of usable signal in rest)" in measured
+    assert "heart" in absent and "breathing" not in absent and "breathing" in found.not_measured
 
 
 def test_sessions_with_no_effect_show_none_and_are_as_usable():
@@ -165,7 +176,7 @@ def cut(stream, kept):
 @pytest.mark.parametrize(
     ("fault", "words"),
     [
-        ("gap", "a gap of 5.02 s, at 0:20"),
+        ("gap", "a dropout of 5.02 s, at 0:20"),
         ("lost", "lost at 0:50"),
         ("late", "starts only at 0:20"),
         ("empty", "no samples"),

@@ -122,7 +122,7 @@ def test_an_effect_carries_over_and_the_headline_stays_as_it_is(found, tmp_path)
     assert own["rate_hz"] == 128 and not own["shared_recordings"]
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<b>theirs" not in page and "Tested on &lt;b&gt;theirs" in page
-    assert "PO7" in page and "it is stroop. Other tasks may not carry over" in page
+    assert "PO7" in page and "it is stroop. A model may not generalise" in page
 
 
 def test_labels_unmatched_sites_and_the_reference_play_no_part(found):

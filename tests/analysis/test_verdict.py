@@ -111,7 +111,7 @@ def test_the_stored_mains_frequency_is_used():
 
 def test_an_alarm_that_a_gap_explains_is_not_said_twice():
     recording = without(run((1003, "alarm/signal"), (1004, "alarm_end/signal")), 500, 1000)
-    assert one_reason(recording, WARNED, "a gap of").remarks[0].kind == "alarm"
+    assert one_reason(recording, WARNED, "a dropout of").remarks[0].kind == "alarm"
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,7 @@ def test_the_file_lsl_and_predict_agree_on_a_replay(data, tmp_path):
         inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", STREAM_NAME, 1, 90)[0])
         inlet.open_stream(10)
         about = inlet.info(10).desc().child("index")
-        assert "no diagnosis" in about.child_value("disclaimer")
+        assert "not a diagnosis" in about.child_value("disclaimer")
         assert about.child_value("sites") == "O1,O2"
         names = [stream.name for stream in visible()]
         assert "StressLab-Markers" in names and STREAM_NAME not in names
@@ -84,7 +84,7 @@ def test_the_file_lsl_and_predict_agree_on_a_replay(data, tmp_path):
     assert stamps == pytest.approx(recording.time[[row["sample"] for row in rows]], abs=1e-4)
     assert not [marker for marker in recording.markers if marker.kind == "lsl"]
     assert said["index"]["blocks"] == predict(quick_model(), recording).by_block()
-    assert "no diagnosis" in Path(said["report"]).read_text(encoding="utf-8")
+    assert "not a diagnosis" in Path(said["report"]).read_text(encoding="utf-8")
 
 
 def test_skips_breaks_and_lost_contact_withhold_the_same_windows_as_in_predict(tmp_path):

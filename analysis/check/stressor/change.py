@@ -12,8 +12,20 @@ COUNT_DEVIATIONS = 2.576
 """The 99 % limit for counts. It is that strict since the answer rests on several measures."""
 Direction = Literal["rose", "fell", "no clear change", "not judged"]
 _FEWEST_VALUES = 3
+_TERMS = {
+    "heart_rate_bpm": ("Heart rate", "bpm"),
+    "scr_per_min": ("Skin conductance responses", "per min"),
+    "breathing_rate_per_min": ("Breathing rate", "per min"),
+}
+"""The field's label and unit, where they differ from those that programs read in the JSON."""
 _T_995 = {np.inf: 2.576, 20: 2.845, 10: 3.169, 6: 3.707, 4: 4.604, 3: 5.841, 2: 9.925}
 """Student's t by degrees of freedom. Importing SciPy for it would slow every check."""
+
+
+def column_heading(name: str, label: str, unit: str) -> str:
+    """A measure with its unit, for a table."""
+    label, unit = _TERMS.get(name, (label, unit))
+    return f"{label}, {unit}" if unit else label
 
 
 @dataclass(frozen=True)
@@ -35,6 +47,16 @@ class Change:
     digits: int = 1
     remark: str = ""
     """Why there is no margin."""
+
+    @property
+    def title(self) -> str:
+        """What people read in place of `label`."""
+        return _TERMS.get(self.name, (self.label, self.unit))[0]
+
+    @property
+    def heading(self) -> str:
+        """The title with its unit."""
+        return column_heading(self.name, self.label, self.unit)
 
     @property
     def change(self) -> float | None:
@@ -70,7 +92,8 @@ class Change:
 
     def amount(self, value: float | None, sign: str = "") -> str:
         """The same with its unit. A difference of percentages is in points."""
-        unit = "points" if self.unit == "%" and sign else self.unit
+        unit = _TERMS.get(self.name, (self.label, self.unit))[1]
+        unit = "percentage points" if unit == "%" and sign else unit
         return f"{self.figure(value, sign)} {unit}".strip()
 
     @property
@@ -79,8 +102,8 @@ class Change:
         if (share := self.recovered_share) is None:
             return ""
         if share >= 0.995:
-            return "all the way back"
-        return f"{share * 100:.0f} % of the way back" if share >= 0.005 else "not back"
+            return "fully recovered"
+        return f"{share * 100:.0f} % recovered" if share >= 0.005 else "not recovered"
 
     @property
     def text(self) -> str:
@@ -92,11 +115,11 @@ class Change:
         if self.direction == "not judged":
             text += f"; not judged, as {self.remark}."
         else:
-            text += f"; {self.direction}, with a margin of {self.figure(self.margin)}."
+            text += f"; {self.direction}, with a noise margin of {self.figure(self.margin)}."
         if self.recovery is not None:
             back = ", ".join(filter(None, (self.figure(self.recovery), self.recovery_text)))
             text += f" Recovery: {back}."
-        return f"{self.label}: {text}"
+        return f"{self.title}: {text}"
 
 
 def noise_margin(baseline: Sequence[Floats], task: Sequence[Floats]) -> float | None:

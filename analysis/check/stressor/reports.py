@@ -90,7 +90,7 @@ def performance_changes(trials: list[Row], autopilot: bool) -> Iterator[Change]:
         return
 
     def change(what: tuple[str, str, str], sides: list[list[float]], noise: float | None) -> Change:
-        remark = f"it needs {_FEWEST_TRIALS} trials on each side"
+        remark = f"it needs {_FEWEST_TRIALS} trials in each of the two"
         remark = remark if min(map(len, sides)) < _FEWEST_TRIALS else ""
         remark = remark if sides[0] else "there is no practice or easier level"
         remark = "the autopilot answered" if autopilot else remark

@@ -18,9 +18,9 @@ from recording.model import Recording, Row
 from recording.questionnaires import self_reports
 
 _CURVES = {
-    "heart_rate_bpm": "Heart rate\n(a minute)",
-    "scl_us": "Skin level\n(µS)",
-    "breathing_rate_per_min": "Breathing\n(a minute)",
+    "heart_rate_bpm": "Heart rate\n(bpm)",
+    "scl_us": "Skin, SCL\n(µS)",
+    "breathing_rate_per_min": "Breathing\n(per min)",
 }
 _SHADES = {"rest": "#e2ecf8", "task": "#fdeedd", "recovery": "#e1f3e6"}
 _PANEL_PX, _ABOVE_PX, _BELOW_PX = 84, 22, 42

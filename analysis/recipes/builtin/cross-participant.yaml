@@ -1,5 +1,5 @@
 name: cross-participant
-title: for people that the model has never seen
+title: cross-subject classification
 tasks: [rest-vs-task, control-vs-stress]
 
 # No sample is altered, so that a saved model computes the same live.

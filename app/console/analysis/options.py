@@ -10,7 +10,7 @@ from app.console.files.wording import TICKS
 from app.console.settings import Settings
 
 _TIPS = {
-    "--include-unusable": "Also use the sessions that the check calls not usable.",
+    "--include-unusable": "Also use the sessions whose check verdict is “not usable”.",
     "--include-rehearsals": "Also use simulated, replayed, autopilot and shortened sessions.",
     "--remove-blinks": (
         "Replaces each blink with nearby EEG before the recipe's filters. One forehead electrode "
@@ -29,8 +29,8 @@ class Options(QWidget):
         self.ticks = {flag: QCheckBox(TICKS[flag]) for flag in _TIPS}
         self.other = QLineEdit(placeholderText="another study", clearButtonEnabled=True)
         self.other.setToolTip(
-            "A folder or a study table. A model fitted to this study is also scored on that one, "
-            "which may be from another headset."
+            "A folder or a study table. Cross-dataset validation: a model trained on this study "
+            "is also tested on that one, which may be from another headset."
         )
         name = caption("Test on", self.other)
         self.other.setAccessibleName("Test on another study")

@@ -117,7 +117,7 @@ class RecipePicker(QWidget):
             mistake = mistake.replace(name, Path(name).name)
             say(self.about, mistake[:_MOST_SHOWN] + "…" * (len(mistake) > _MOST_SHOWN), "bad")
         else:
-            source = f"After {recipe.source}" if recipe.source else ""
+            source = f"Based on {recipe.source}" if recipe.source else ""
             words = filter(None, (recipe.title[:1].upper() + recipe.title[1:], source))
             say(self.about, " ".join(f"{one.rstrip('.')}." for one in words)[:_MOST_SHOWN], "hint")
         if recipe is None or recipe != self.recipe:

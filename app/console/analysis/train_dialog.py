@@ -10,9 +10,9 @@ from app.console.settings import Settings
 
 _RECIPE = "cross-participant"
 _ABOUT = (
-    "The model gives the live stress index. It is fitted to the ticked recordings and the chosen "
-    "task, and scored on participants that it has not seen. It works only with a headset that has "
-    "all its sites."
+    "The model gives the live stress index. It is trained on the ticked recordings and the chosen "
+    "task, and cross-validated on held-out participants. It works only with a headset that has "
+    "all its electrode sites."
 )
 
 

@@ -64,5 +64,5 @@ def marks_of(beats: Beats, lanes: list[Lane], zero: float) -> BeatMarks:
     lane = next(one for one in lanes if one.stream == source.stream and one.name in source.channels)
     doubtful = beats.corrected | np.isnan(beats.interval_s)
     values = (60 / beats.interval_s).astype(np.float32)
-    rate = Lane("Heart rate", "", "a minute", time_s.astype(np.float64), values, [], uneven=True)
+    rate = Lane("Heart rate", "", "bpm", time_s.astype(np.float64), values, [], uneven=True)
     return BeatMarks(lane, time_s, time_s[1:][doubtful[1:]], rate)

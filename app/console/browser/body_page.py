@@ -99,7 +99,7 @@ class BodyPage(QWidget):
         if (beats := body.beats) and self.view.beats:
             whole, review = body.overall(), self._reviewing.review
             text = f"{len(beats.time)} beats in {beats.source}"
-            text += f", {whole.heart_rate_bpm:.0f} a minute" if whole.heart_rate_bpm else ""
+            text += f", {whole.heart_rate_bpm:.0f} bpm" if whole.heart_rate_bpm else ""
             text += f"; {len(self.view.beats.doubtful_s)} doubtful"
             added, removed = len(review.added_beats_s), len(review.removed_beats_s)
             said.append(f"{text}; {added} added and {removed} removed.")

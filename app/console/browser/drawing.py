@@ -153,7 +153,7 @@ class Drawing:
             painter.setPen(QColor(self._colours.muted))
             if x < self._area.right() - 24:
                 painter.drawText(QPointF(x + 2, base + 13), clock(count * tick_s, int(tick_s < 1)))
-        painter.drawText(4, base + 13, f"{scene.scale:g} {scene.unit} a lane" * bool(scene.unit))
+        painter.drawText(4, base + 13, f"{scene.scale:g} {scene.unit} per row" * bool(scene.unit))
 
     def _overview(self) -> None:
         painter, scene, colours = self._painter, self._scene, self._colours

@@ -26,9 +26,8 @@ from recording.studies import Entry
 
 _VIEWS = {"Cleaned over raw (amber)": "both", "Raw": "raw", "Cleaned": "cleaned"}
 _HELP = (
-    "Bad stretch: drag, or Shift+← → and M; right-click or Delete unmarks. "
-    "Bad channel: click its name, or ↑ ↓ and B. "
-    "Wheel or PgUp PgDn: scroll. + −: scale. I O: zoom. V: raw or cleaned."
+    "Bad segment: drag, or Shift+← → and M; right-click or Delete unmarks. Bad channel: click its "
+    "name, or ↑ ↓ and B. Wheel or PgUp PgDn: scroll. + −: scale. I O: zoom. V: raw or cleaned."
 )
 
 

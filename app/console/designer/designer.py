@@ -219,7 +219,7 @@ class Designer(QWidget):
         if draft.unsaved:
             say(self.state, "Unsaved changes", "warning")
         elif draft.valid is None:
-            say(self.state, "Saved, but it cannot run until its mistakes are mended.", "warning")
+            say(self.state, "Saved, but it cannot run until its mistakes are fixed.", "warning")
         elif draft.file.parent == self._folder().resolve():
             say(self.state, "Saved. Choose it in the Session tab to run it.", "hint")
         else:

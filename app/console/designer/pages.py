@@ -127,10 +127,10 @@ class Pages(QTabWidget):
             with suppress(ValueError):  # A plug-in may share the name.
                 model = find_type(kind, values)[1]
         if model is None or not isinstance(values, dict):
-            text = "This cannot be shown as a form. Undo the last change, or mend it under YAML."
+            text = "This cannot be shown as a form. Undo the last change, or fix it under YAML."
             body.addWidget(label(text, "notice"))
         else:
-            about = "What holds for the whole protocol. Choose a block on the left to edit it."
+            about = "Settings of the whole protocol. Choose a block on the left to edit it."
             body.addWidget(label(words(kind) if draft.place else "Protocol", "figure"))
             body.addWidget(label(summary(model) if draft.place else about, "hint"))
             hidden, first = ("type", "blocks"), _essentials(model)

@@ -182,7 +182,7 @@ class Rehearsal(QWidget):
         if recording and self.running:
             self._stop("The rehearsal was stopped, because a real run began.")
             return
-        obstacle = "" if self._valid else "Mend the mistakes to rehearse."
+        obstacle = "" if self._valid else "Fix the mistakes to rehearse."
         obstacle = "No rehearsal while a run is being recorded." if recording else obstacle
         say(self._obstacle, "" if self.running else obstacle)
         self.start.setEnabled(not obstacle)

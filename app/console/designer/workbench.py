@@ -48,9 +48,9 @@ class Workbench(QWidget):
         self.mistakes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.verdict, self.total = label(), label(role="heading")
         self.seed = QSpinBox(maximum=2**31 - 1)
-        self.seed.setToolTip("Decides shuffled orders and the problems")
+        self.seed.setToolTip("Sets the random orders and the generated problems")
         self.participant = QSpinBox(minimum=1, maximum=9999)
-        self.participant.setToolTip("Decides counterbalanced orders")
+        self.participant.setToolTip("Sets the counterbalanced orders")
         self._lay_out()
         self.tree.selected.connect(self.select)
         self.tree.wanted.connect(self.change)
@@ -134,7 +134,7 @@ class Workbench(QWidget):
         self.mistakes.setVisible(count > 0)
         self.mistakes.setFixedHeight(min(count + 1, 4) * (self.fontMetrics().height() + 4) + 4)
         if count:
-            say(self.verdict, "To mend before it can run (choose one to go there):", "bad")
+            say(self.verdict, "To fix before it can run (choose one to go there):", "bad")
         else:
             say(self.verdict, "✓ No mistakes", "good")
         self._show_run()
@@ -145,7 +145,7 @@ class Workbench(QWidget):
         self.timeline.setEnabled(draft.valid is not None)
         swatches = {}
         if draft.valid is None:
-            self.total.setText("The timeline waits until the mistakes are mended.")
+            self.total.setText("The timeline appears once the mistakes are fixed.")
         else:
             order = self.participant.value() - 1
             placed = draft.valid.protocol.placed_schedule(self.seed.value(), order)
@@ -166,7 +166,7 @@ class Workbench(QWidget):
     def _show_block(self, index: int | None = None) -> None:
         if (draft := self.draft) is None or draft.valid is None:
             self.timeline.mark([])
-            self.preview.show_message("The preview waits until the mistakes are mended.")
+            self.preview.show_message("The preview appears once the mistakes are fixed.")
             return
         inside = [i for i, p in enumerate(self._places) if p[: len(draft.place)] == draft.place]
         turns = inside if index is None else [index]

@@ -87,7 +87,7 @@ class ProfileSource(Source):
 
     def lack(self) -> str:
         if self.profile is None:
-            return "Mend the profile's file, or choose another."
+            return "Fix the profile's file, or choose another."
         return f"Enter the {self._caption.text().replace('&', '').lower()}, then connect."
 
     def _load(self) -> None:

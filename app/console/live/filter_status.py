@@ -16,10 +16,10 @@ def air_status(report: QualityReport | None) -> Status:
     if report is None:
         return _WAITING
     if not report.electrodes:
-        return "No EEG channels to judge", "warning"
+        return "No EEG channels to assess", "warning"
     bad = [electrode for electrode in report.bad if electrode.contact != Contact.WAITING]
     if not bad:
-        return _WAITING if report.bad else (f"EEG on all {len(report.electrodes)}", "good")
+        return _WAITING if report.bad else (f"Good on all {len(report.electrodes)}", "good")
     named = ", ".join(f"{electrode.name} {electrode.contact.value}" for electrode in bad[:3])
     more = f" and {len(bad) - 3} more" if len(bad) > 3 else ""
     return named + more, "warning" if all(e.contact == Contact.MAINS for e in bad) else "bad"
@@ -29,7 +29,7 @@ def trim_status(report: QualityReport | None) -> Status:
     """What analysis would leave out at either end."""
     if report is None or report.trim_start_s is None:
         return _WAITING
-    return f"First {report.trim_start_s:.1f} s and last {report.trim_end_s:.1f} s left out", ""
+    return f"First {report.trim_start_s:.1f} s and last {report.trim_end_s:.1f} s excluded", ""
 
 
 def harmonic_status(report: QualityReport | None) -> Status:
@@ -37,19 +37,19 @@ def harmonic_status(report: QualityReport | None) -> Status:
     if report is None:
         return _WAITING
     if report.mains_hz is None:
-        return "No mains noise found", ""
-    return f"{report.mains_hz} Hz and its multiples left out, ±3 Hz", ""
+        return "None detected", ""
+    return f"{report.mains_hz} Hz and its harmonics excluded, ±3 Hz", ""
 
 
 _FILTERS = {
-    "Air filter": air_status,
-    "Trim filter": trim_status,
-    "Harmonic filter": harmonic_status,
+    "Contact (air filter)": air_status,
+    "Edges (trim filter)": trim_status,
+    "Line noise (harmonic filter)": harmonic_status,
 }
 _MEANINGS = {
-    air_status: "Finds electrodes that are off the skin, flat, saturated or full of mains hum.",
-    trim_status: "Finds the jolts at the start and end of a signal, which analysis leaves out.",
-    harmonic_status: "Finds the hum of the mains, which the spectrum leaves out.",
+    air_status: "Finds electrodes off the skin (AIR), flat, saturated (RAILED) or noisy (MAINS).",
+    trim_status: "Finds the transients at the start and end of a signal, which analysis excludes.",
+    harmonic_status: "Finds 50 or 60 Hz interference from the mains, which the spectrum excludes.",
 }
 
 

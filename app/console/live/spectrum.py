@@ -61,7 +61,7 @@ class Spectrum(QWidget):
             self.clear()
             return
         if not columns:
-            self.clear("no electrode reads EEG")
+            self.clear("no electrode has a good signal")
             return
         freqs_hz, power = psd(history.raw[-count:, columns], history.rate_hz)
         power = power[np.isfinite(power).all(axis=1)]

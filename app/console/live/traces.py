@@ -196,7 +196,7 @@ class Traces(QWidget):
             base = area.bottom() + 1
             painter.drawLine(area.left(), base, area.right(), base)
             others = ", grey: own scale" if self.lanes.fitted.any() else ""
-            painter.drawText(6, base + 15, f"{self.scale_uv:g} µV a lane{others}")
+            painter.drawText(6, base + 15, f"{self.scale_uv:g} µV per row{others}")
             for fifth in range(5):
                 x = round(area.right() - area.width() * fifth / 5)
                 painter.drawLine(x, base, x, base + 3)

@@ -129,7 +129,7 @@ class LiveView(QWidget):
         self.scale = choice({f"{uv} µV": uv for uv in (20, 50, 100, 200, 500, 2000)}, "100 µV")
         self.span = choice({f"{s} s": s for s in (2, 5, 10, 20, 30)}, "10 s")
         self.band = choice(_BANDS_HZ)
-        self.notch = QCheckBox("Re&ject mains hum")
+        self.notch = QCheckBox("Re&ject line noise")
         self.notch.setChecked(True)
         for key, box in (("scale", self.scale), ("window", self.span), ("band", self.band)):
             settings.remember_choice(f"view/{key}", box)

@@ -65,7 +65,11 @@ class BoxChoice(QWidget):
         if self.spec:
             say(self._advice, "Start the amplifier's recording first.", "hint")
         elif device is not None and not device.channels:
-            say(self._advice, "With no headset, the EEG is attached by a box's codes.", "notice")
+            say(
+                self._advice,
+                "With no headset, a trigger box is needed to attach the EEG.",
+                "notice",
+            )
         else:
             say(self._advice, "")
 

@@ -100,9 +100,9 @@ class CheckPage(Page):
         if len(result.reasons) > 3:
             lines.append("The report has more reasons.")
         if result.stressor:
-            lines.append(f"Did the stressor work? {result.stressor.text}")
+            lines.append(result.stressor.headline)
         if result.balanced_accuracy is not None:
-            lines.append(f"Rest against task: {result.classification.text}")
+            lines.append(f"Rest vs task: {result.classification.text}")
         if result.index and result.index.prediction is None:
             lines.append("There is no stress index. The report says why.")
         elif result.index:

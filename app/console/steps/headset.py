@@ -39,7 +39,9 @@ class HeadsetPage(Page):
         self.warnings, self.channels = label(role="notice"), label()
         self._again = button("Re&connect", lambda: context.connect_headset(self.flow.spec))
         self._make = button("&Make a profile…", self._make_profile)
-        self._make.setToolTip("Name, retype or leave out channels, and save that with the study.")
+        self._make.setToolTip(
+            "Rename channels, change their type or leave them out, and save that with the study."
+        )
         self._asked: str | None = None
         self._asked_as = ""
         self._profile_file: Path | None = None

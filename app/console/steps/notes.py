@@ -43,10 +43,10 @@ class Notes(QWidget):
         """A run starts."""
         self.field.clear()
         if self._focus.shared:
-            self.field.setPlaceholderText("Click, type, Enter. It costs the trial")
+            self.field.setPlaceholderText("Click, type, Enter. It voids the trial")
             self.field.clearFocus()
         else:
-            self.field.setPlaceholderText("Type, then Enter to stamp it")
+            self.field.setPlaceholderText("Type, then Enter to save it")
             self.field.setFocus()
 
     def finish(self) -> None:

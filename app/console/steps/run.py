@@ -32,7 +32,8 @@ class RunPage(Page):
         self._blocks.setFixedHeight(6)
         self.mirror = ScreenView()
         self.figures = {
-            name: label(role="figure") for name in ("Block left", "Run left", "Correct", "File")
+            name: label(role="figure")
+            for name in ("Left in block", "Left in run", "Correct", "File")
         }
         grid = QGridLayout()
         grid.setVerticalSpacing(0)
@@ -132,8 +133,8 @@ class RunPage(Page):
         self._blocks.setValue(now.block_index)
         self.mirror.show_screen(now.screen)
         left_s = now.block_left_s
-        self.figures["Block left"].setText("waiting" if left_s is None else clock(left_s))
-        self.figures["Run left"].setText(clock(now.total_left_s))
+        self.figures["Left in block"].setText("waiting" if left_s is None else clock(left_s))
+        self.figures["Left in run"].setText(clock(now.total_left_s))
         self.figures["Correct"].setText(f"{now.correct / now.trials:.0%}" if now.trials else "–")
         self.figures["Correct"].setToolTip(f"{now.correct} of {now.trials} trials")
 
@@ -142,7 +143,7 @@ class RunPage(Page):
         say(self.prompt, self._awaiting)
         self._blocks.reset()
         self.mirror.show_message("Nothing is shown to the participant")
-        for name in ("Block left", "Run left", "Correct"):
+        for name in ("Left in block", "Left in run", "Correct"):
             self.figures[name].setText("–")
 
     def _ask_to_stop(self) -> None:

@@ -163,7 +163,7 @@ def test_a_model_is_trained_on_the_ticked_recordings(open_desk, study, monkeypat
     model = IndexModel.load(desk.results.shown.folder / "model.json")
     assert (model.score.participants, set(model.channels)) == (3, set(sites))
     shown = desk.results.report.toPlainText()
-    assert model.describe() in shown and "no diagnosis" in shown
+    assert model.describe() in shown and "not a diagnosis" in shown
     assert not t.button("Open in browser")
 
 

@@ -193,7 +193,7 @@ def test_shipped_and_broken_profiles(open_window, study):
     source = page.profiles
     assert source.isVisible() and source.argument.text() == "channels=4"
     t.wait(lambda: t.flow.device)
-    assert source.take("torn") and "Mend" in t.tab.problem.text() and not t.button("Edit")
+    assert source.take("torn") and "Fix" in t.tab.problem.text() and not t.button("Edit")
     assert source.take("mindwave") and t.tab.problem.text() == "Enter the port, then connect."
     shoot(t, "7-port")
     t.qtbot.keyClicks(source.argument, "COM7")

@@ -33,7 +33,7 @@ def test_the_index_is_shown_withheld_and_checked(open_window, tmp_path):
 
     t.press("Start recording")
     t.wait(lambda: panel.value.text() == "Calibrating")
-    assert panel.isVisible() and "no diagnosis" in panel.caveat.text()
+    assert panel.isVisible() and "not a diagnosis" in panel.caveat.text()
     t.wait(lambda: panel.value.text().startswith("0."))
     assert panel.value.text() == f"{panel.course.readings[-1].value:.2f}"
     assert_usable(t)

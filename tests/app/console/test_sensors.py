@@ -59,7 +59,7 @@ def test_sensors_are_added_judged_shown_and_recorded(open_window):
         assert_usable(t)
         t.press("Next: electrodes")
         said = t.pages[Step.ELECTRODES].sensors
-        t.wait(lambda: all(words in said["good"].text() for words in ("a minute", "µS")))
+        t.wait(lambda: all(words in said["good"].text() for words in ("bpm", "µS")))
         t.wait(lambda: t.flow.sensors.warnings and "no heartbeat found" in said["bad"].text())
         assert_usable(t)
         t.press("Next: protocol")

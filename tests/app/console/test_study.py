@@ -22,7 +22,7 @@ def test_the_console_proposes_the_next_visit_and_warns_of_the_gap(open_window, s
     assert "no samples" in first.toolTip(2) and first.child(0).text(0).endswith(": not usable")
     rows = [[page.table.topLevelItem(r).text(c) for c in (0, 1, 3)] for r in range(2)]
     assert sorted(rows) == [
-        ["P01", "matt-control", "repeat matt-control\nmatt-stress"],
+        ["P01", "matt-control", "repeat matt-control,\nthen matt-stress"],
         ["P02", "nothing", "resume matt-stress"],
     ]
     technician.go_to_electrodes("P01")
