@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass
 from statistics import median
 
-from protocols.interaction.steps import Shown
+from protocols.interaction.steps import Show, Shown
 
 
 class Timeline:
@@ -15,19 +15,26 @@ class Timeline:
         self._length_s = 0.0
         self._drawing_s: deque[float] = deque(maxlen=15)
 
-    def drew(self, asked: float, onset: float) -> None:
-        """Note how long a screen took to appear."""
+    def begin(
+        self, show: Show, asked: float, onset: float, length_s: float, frame_s: float
+    ) -> tuple[float, float]:
+        """When a screen that has appeared is to end, and how early to ask for what replaces it.
+
+        Lateness beyond its `slack_s` is left for later screens to make up. One without any is
+        timed from its own onset.
+        """
+        if show.slack_s is None:
+            self.drop()
+            early_s = 0.0 if show.keys or show.entry else frame_s / 2
+            return onset + length_s - early_s, frame_s / 2
         self._drawing_s.append(onset - asked)
-
-    def lead_s(self, frame_s: float) -> float:
-        """How early to ask for a screen. A slow computer needs more than half a frame."""
-        usual_s = median(self._drawing_s or [0.0])
-        return usual_s if usual_s > 1.25 * frame_s else frame_s / 2
-
-    def begin(self, onset: float, length_s: float, slack_s: float) -> float:
-        """When a screen is to end. Lateness beyond `slack_s` is left for later ones to make up."""
+        usual_s = median(self._drawing_s)
+        # A slow computer needs more than half a frame.
+        lead_s = usual_s if usual_s > 1.25 * frame_s else frame_s / 2
         self._start, self._length_s = onset if self._start is None else self._start, length_s
-        return max(self._start, onset - slack_s) + length_s
+        due = max(self._start, onset - max(show.slack_s, frame_s)) + length_s
+        # The time to answer is not given up to a slow display.
+        return due - (frame_s / 2 if show.keys else lead_s), lead_s
 
     def end(self, shown: Shown) -> None:
         """Move on past that screen. After a pause there is nothing to keep up with."""

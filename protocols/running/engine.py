@@ -246,18 +246,7 @@ class Engine:
             self._send(Mark(onset, "video_start", detail))
         if "item" in show.detail:
             self._seen_items.add(str(show.detail["item"]))
-        deadline = onset + showing.left_s()
-        lead_s = stage.frame_s / 2
-        if show.slack_s is None:
-            self._timeline.drop()
-            deadline -= 0.0 if show.keys or show.entry else lead_s
-        else:
-            self._timeline.drew(asked, onset)
-            slack_s = max(show.slack_s, stage.frame_s)
-            deadline = self._timeline.begin(onset, showing.left_s(), slack_s)
-            lead_s = self._timeline.lead_s(stage.frame_s)
-            # The time to answer is not given up to a slow display.
-            deadline -= stage.frame_s / 2 if show.keys else lead_s
+        deadline, lead_s = self._timeline.begin(show, asked, onset, showing.left_s(), stage.frame_s)
         heard_s = autopilot.hurried(media_s, self._haste)
         cut_at = onset + heard_s if heard_s < media_s else math.inf
         simulated = self._simulate(showing, onset, heard_s if show.sound else 0.0)
