@@ -11,7 +11,7 @@ from app.console.banners import Banners
 from app.console.flow import Flow, Step
 from app.console.keys.focus import RunFocus
 from app.console.keys.guard import KeyGuard
-from app.console.keys.own import OwnKeyboard
+from app.console.keys.own import ChosenKeyboard
 from app.console.link import Link
 from app.console.settings import Settings
 from app.console.worker import Worker
@@ -45,7 +45,7 @@ class Context(QObject):
         self.worker = Worker(self)
         self.link = Link(self)
         self.link.received.connect(self._receive)
-        self.keyboard, self.focus = OwnKeyboard(self, self.settings), RunFocus(parent, self.link)
+        self.keyboard, self.focus = ChosenKeyboard(self, self.settings), RunFocus(parent, self.link)
         self.keyboard.changed.connect(self.changed)
         self._guard = KeyGuard(self, self.keyboard, self.focus)
         self._guard.ignored.connect(self._explain_ignored_key)

@@ -28,6 +28,8 @@ class RunFocus(QObject):
     The mouse works it all the same, so Pause or a change of scale costs no trial.
     """
 
+    began = Signal()
+    """A run has started in which the keyboard is shared."""
     idled = Signal()
     """The technician has stopped typing without finishing the note."""
 
@@ -62,6 +64,7 @@ class RunFocus(QObject):
         if self.shared:
             self._refuse(not covered)
             self._timer.start()
+            self.began.emit()
 
     def borrow(self) -> None:
         """Take the focus for a note, or keep it for longer."""

@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent
 
 from app.console.keys.focus import RunFocus
-from app.console.keys.own import OwnKeyboard
+from app.console.keys.own import ChosenKeyboard
 
 _KEY_EVENTS = (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress, QEvent.Type.KeyRelease)
 _CHORDS = Qt.KeyboardModifier.AltModifier | Qt.KeyboardModifier.ControlModifier
@@ -17,7 +17,7 @@ class KeyGuard(QObject):
     ignored = Signal()
     """A key on the participant's own keyboard was dropped."""
 
-    def __init__(self, parent: QObject, own: OwnKeyboard, focus: RunFocus) -> None:
+    def __init__(self, parent: QObject, own: ChosenKeyboard, focus: RunFocus) -> None:
         super().__init__(parent)
         self._own, self._focus = own, focus
         self._dropped: set[int] = set()
@@ -26,9 +26,11 @@ class KeyGuard(QObject):
         assert isinstance(application, QGuiApplication)
         application.focusWindowChanged.connect(self._watch)
         # A menu gets keys without ever having the focus.
-        sweep = QTimer(self, interval=_SWEEP_MS)
-        sweep.timeout.connect(self._watch)
-        sweep.start()
+        self._sweeps = QTimer(self, interval=_SWEEP_MS)
+        self._sweeps.timeout.connect(self._sweep)
+        own.changed.connect(self._sweep)
+        focus.began.connect(self._sweep)
+        self._sweep()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not (isinstance(event, QKeyEvent) and event.type() in _KEY_EVENTS):
@@ -48,6 +50,14 @@ class KeyGuard(QObject):
                 self.ignored.emit()
             return True
         return choosing or (self._focus.deaf and not event.modifiers() & _CHORDS)
+
+    def _sweep(self) -> None:
+        """Look for new windows for as long as any key could be the participant's."""
+        self._watch()
+        if self._own.id or self._own.choosing or self._focus.shared or self._focus.deaf:
+            self._sweeps.start()
+        else:
+            self._sweeps.stop()
 
     def _watch(self, *_: object) -> None:
         for window in QGuiApplication.topLevelWindows():

@@ -13,7 +13,7 @@ _LISTEN_MS = 50
 _SAME_PRESS_MS = 1000
 
 
-class OwnKeyboard(QObject):
+class ChosenKeyboard(QObject):
     """Chosen by a key press, and remembered. An empty `id` means that the keyboard is shared."""
 
     changed = Signal()

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from app.console.controls import caption, label, row, say
-from app.console.keys.own import OwnKeyboard
+from app.console.keys.own import ChosenKeyboard
 from stimuli.keyboards import name_of
 
 _SHARED, _CHOOSE = "Shared with the participant", "Choose the participant's ownâ€¦"
@@ -12,7 +12,7 @@ _SHARED, _CHOOSE = "Shared with the participant", "Choose the participant's ownâ
 class KeyboardChoice(QWidget):
     """A drop-down list, and a line for what to do next."""
 
-    def __init__(self, keyboard: OwnKeyboard) -> None:
+    def __init__(self, keyboard: ChosenKeyboard) -> None:
         super().__init__()
         self._keyboard = keyboard
         self.box, self.advice = QComboBox(), label()
