@@ -20,8 +20,6 @@ from stimuli.link import Presentation
 
 FURTHER_ALARM = "device/"
 """Begins the key of an alarm about a further stream. The stream's name follows."""
-BOX_ALARM = "trigger_box"
-"""The key of the alarm that the trigger box takes no codes."""
 
 # To the recorder. A `protocols.interaction.events.Command` is passed on to the stimulus process.
 

@@ -23,6 +23,7 @@ from app.session.rate_watch import RateWatch
 from app.session.run import Run
 from app.session.stage import FromStimulus, Stage
 from app.session.watchdog import Watchdog
+from app.triggers.box import BOX_ALARM
 from drivers.lsl.markers import MarkerStreams
 from protocols.interaction.events import REMINDER, Command, Mark, Notice, Progress
 from recording import RecordingError
@@ -282,7 +283,7 @@ class Recorder:
                 self._console.send(say.Finished(path, run.outcome, reason))
 
         self._run = None
-        self._alarms.take(Marker(local_clock(), f"alarm_end/{say.BOX_ALARM}"))
+        self._alarms.take(Marker(local_clock(), f"alarm_end/{BOX_ALARM}"))
         self._closing.append(threading.Thread(target=finish))
         self._closing[-1].start()
 

@@ -8,6 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from drivers.base import DeviceError, checked_options, split_spec
 from drivers.parts.serial_ports import why_not_open
 
+BOX_ALARM = "trigger_box"
+"""The key of the alarm that the trigger box takes no codes."""
 _WRITE_PATIENCE_S = 0.25
 
 

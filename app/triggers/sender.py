@@ -11,8 +11,7 @@ from itertools import count
 
 from pylsl import local_clock
 
-from app.session.messages import BOX_ALARM
-from app.triggers.box import Box
+from app.triggers.box import BOX_ALARM, Box
 from app.triggers.table import CodeTable
 from protocols.interaction.events import Ended, Event, Mark, TableRow
 from recording.attaching.codes import SENT_TABLE, SYNC, SYNC_CODES
