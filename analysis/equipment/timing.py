@@ -78,13 +78,14 @@ class Measurement:
         if self.jitter_s > _MOST_JITTER_S:
             warnings.append(
                 f"The {self.sensor}'s jitter is {1000 * self.jitter_s:.1f} ms, over "
-                f"{1000 * _MOST_JITTER_S:g} ms. An offset cannot mend that, and it blurs evoked "
-                "responses. Use full screen and wired sound, close other programs, and test again."
+                f"{1000 * _MOST_JITTER_S:g} ms. An offset cannot correct that, and it blurs "
+                "evoked responses. Use full screen and wired sound, close other programs, and "
+                "test again."
             )
         if abs(drift_s) > _MOST_DRIFT_S and low_s * high_s > 0:
             warnings.append(
-                f"The {self.sensor}'s delay moved by {1000 * drift_s:+.1f} ms during the run, so "
-                "no one offset fits. Run more trials to see whether it goes on."
+                f"The {self.sensor}'s latency drifted by {1000 * drift_s:+.1f} ms during the run, "
+                "so no one offset fits. Run more trials to see whether it goes on."
             )
         if self.missed > _MOST_MISSED_SHARE * len(self.delays_s):
             warnings.append(

@@ -63,9 +63,11 @@ def evaluate(
         try:
             live = Validator(rest_calibrated(table), "rest", chain, workers)
             whole.require_alike(live)
-            evaluation.alignments["rest"] = live.honest(count, "Validating the live form")[0]
+            evaluation.alignments["rest"] = live.honest(
+                count, "Validating with baseline calibration"
+            )[0]
         except AnalysisError as error:
-            notes.append(f"Skipped the score of the live form: {error}")
+            notes.append(f"Skipped the score with baseline calibration: {error}")
     for name, subset in learning.subsets.items():
         try:
             part = Validator(_part(table, subset), learning.alignment, chain, workers)
@@ -110,8 +112,9 @@ class Validator:
                 )
             if self.unseen and len(np.unique(groups[labels == label])) < 2:
                 raise AnalysisError(
-                    f"Only one participant is in the class '{name}', so it cannot be both learned "
-                    "and tested on someone unseen. Add participants, or choose another task."
+                    f"Only one participant is in the class '{name}', so it cannot be both trained "
+                    "on and tested on a held-out participant. Add participants, or choose another "
+                    "task."
                 )
         if alignment == "centred":
             means = [values[groups == own].mean(axis=0) for own in range(len(self._names))]
@@ -123,7 +126,7 @@ class Validator:
     def require_alike(self, part: "Validator") -> None:
         """A part is tabled under the headline's kind of validation, so it must be of that kind."""
         if self.unseen and not part.unseen:
-            raise AnalysisError("It has one participant, so no one is left to be unseen.")
+            raise AnalysisError("It has one participant, so no one can be held out.")
 
     def headline(self, count: int | None, refits: int) -> Evaluation:
         """The honest score in so many folds, with its p-value."""
@@ -195,7 +198,9 @@ class Validator:
         """A paper's scheme, and what the same gives with the classes permuted among people."""
         found = self.shuffled(scheme, "Validating on shuffled epochs")
         mixed = permuted_among_people(self._samples, scheme.permutations, self._chain.seed)
-        reruns = (self.shuffled(scheme, "Permuting labels among people", own) for own in mixed)
+        reruns = (
+            self.shuffled(scheme, "Permuting labels across participants", own) for own in mixed
+        )
         return replace(found, permuted=[rerun.chosen.balanced_accuracy for rerun in reruns])
 
     def shuffled(self, scheme: Scheme, stage: str, samples: Samples | None = None) -> Comparison:

@@ -72,16 +72,16 @@ class Analysis:
         apart = (rows.groupby("recording")["label"].nunique() == 1).mean() > 0.5
         if fitted and apart and classes.max() > 1:
             found.append(
-                f"Cleaning ({fitted}) is fitted to each recording, and the classes are in separate "
-                "recordings. What it does differently to them, if only for their length, can pass "
-                "for the class."
+                f"Cleaning ({fitted}) is fitted to each recording, and the classes are in "
+                "separate recordings. Any difference in how it treats them, even one due to their "
+                "length alone, is a confound."
             )
         lacking = (classes < len(self.gathered.table.classes)).sum()
         if lacking and self.evaluation.alignment != "none":
             found.append(
                 f"Alignment assumes that a participant has every class, and {lacking} of "
-                f"{len(classes)} do not. For them it takes away part or all of the difference "
-                "sought: see the score without it."
+                f"{len(classes)} do not. For them it takes away part or all of the class "
+                "difference: see the score without alignment."
             )
         if self.controls:
             found += control_cautions(self.controls, self.evaluation, self.recipe)
@@ -149,16 +149,18 @@ def cautions(gathered: Gathered) -> list[str]:
             f"Included, though the check calls them not usable: {listed(gathered.unusable)}."
         )
     if any(feature.channel == BODY for feature in gathered.table.features):
-        found.append("The features include heart, skin or breathing: this is no score of the EEG.")
+        found.append(
+            "The features include heart, skin or breathing: this is not a score of the EEG alone."
+        )
     if count == 1:
         found.append(
-            "There is one participant, so the score holds for that person alone. It says nothing "
-            "of anyone unseen."
+            "There is one participant, so the score holds for that person alone. It does not "
+            "generalise to anyone else."
         )
     elif count < FEW:
         found.append(
-            f"There are only {count} participants. The interval is wide, and even a real effect "
-            "may not reach p < 0.05."
+            f"There are only {count} participants. The confidence interval is wide, and even a "
+            "real effect may not reach p < 0.05."
         )
     return found + confounds(gathered.table.rows)
 

@@ -116,18 +116,21 @@ def methods(remove_blinks: bool, evoked: bool) -> list[str]:
     blinks = "were replaced by nearby blink-free EEG" if remove_blinks else "were not removed"
     sentences = [
         "The EEG kept its recording reference. An electrode that was readable for under "
-        f"{100 * KEPT_SHARE:.0f} % of a session, of its rest or of its task, or was marked as bad, "
-        "was left out of all of that participant's band powers.",
-        f"Blocks were cut into epochs of {EPOCH_S:g} s, and those with a gap, lost contact or a "
-        f"swing of over {ARTEFACT_UV:g} µV were rejected. Blinks {blinks}.",
-        f"Power ({bands}; at most to half the sampling rate) came from Hann-windowed spectra with "
-        f"mains bridged, and was averaged over epochs and regions ({regions}).",
+        f"{100 * KEPT_SHARE:.0f} % of a session, of its rest or of its task, or was marked as "
+        "bad, was excluded from all of that participant's band powers.",
+        f"Blocks were segmented into epochs of {EPOCH_S:g} s, and those with a dropout, lost "
+        f"contact or a peak-to-peak amplitude over {ARTEFACT_UV:g} µV were rejected. Blinks "
+        f"{blinks}.",
+        f"Power ({bands}; at most to half the sampling rate) was estimated from Hann-windowed "
+        "spectra, interpolated across line noise, and was averaged over epochs and regions "
+        f"({regions}).",
     ]
     if evoked:
         sentences.append(
-            f"For event-related responses the EEG was band-passed from {FILTER.low_hz:g} to "
-            f"{FILTER.high_hz:g} Hz with zero phase, cut from {1000 * TIMES_S[0]:.0f} to "
-            f"{1000 * TIMES_S[-1]:.0f} ms around each marker, and corrected for the mean before "
-            f"it. Epochs with a gap, a blink or a swing of over {REJECT_UV:g} µV were rejected."
+            f"For event-related potentials the EEG was band-pass filtered from {FILTER.low_hz:g} "
+            f"to {FILTER.high_hz:g} Hz (zero phase), epoched from {1000 * TIMES_S[0]:.0f} to "
+            f"{1000 * TIMES_S[-1]:.0f} ms around each marker, and baseline-corrected to the mean "
+            "before it. Epochs with a dropout, a blink or a peak-to-peak amplitude over "
+            f"{REJECT_UV:g} µV were rejected."
         )
     return sentences

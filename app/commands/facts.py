@@ -12,11 +12,16 @@ Unit = Annotated[
     str, typer.Option(metavar="U", help="The EEG's unit: V, mV, uV or nV.", show_default=False)
 ]
 Channels = Annotated[
-    str, typer.Option(metavar="A,B", help="The signals' sites, in order.", show_default=False)
+    str,
+    typer.Option(
+        metavar="A,B", help="The channels' electrode sites, in order.", show_default=False
+    ),
 ]
 Board = Annotated[
     str,
-    typer.Option(metavar="NAME", help="The BrainFlow board of a bare file.", show_default=False),
+    typer.Option(
+        metavar="NAME", help="The BrainFlow board of a file with no header.", show_default=False
+    ),
 ]
 Stream = Annotated[
     str,

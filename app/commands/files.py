@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A recording, in any format.")]
 Model = Annotated[
     Path | None,
-    typer.Option("--model", metavar="FILE", help="What `train` wrote; adds the stress index."),
+    typer.Option("--model", metavar="FILE", help="A model from `train`; adds the stress index."),
 ]
 
 
@@ -68,7 +68,7 @@ def check(
     stream: Stream = "",
     as_json: AsJson = False,
 ) -> None:
-    """Say whether a session is usable. What it shows is saved as a page beside it."""
+    """Check whether a session is usable. The full report is saved beside it."""
     facts = facts_from(rate, unit, channels, board, stream)
     with terminal.status("Checking"):
         from analysis.check import check_file

@@ -45,7 +45,7 @@ def train(
     stream: Stream = "",
     as_json: AsJson = False,
 ) -> None:
-    """Fit a model for the stress index. It is saved with its montage and validated score."""
+    """Train a model for the stress index. It is saved with its montage and validated score."""
     from recording.studies import open_study
 
     out = out / "model.json" if out.is_dir() else out
@@ -81,7 +81,9 @@ def train(
 
 def predict(
     file: File,
-    model: Annotated[Path, typer.Option("--model", metavar="MODEL", help="What `train` wrote.")],
+    model: Annotated[
+        Path, typer.Option("--model", metavar="MODEL", help="A model file from `train`.")
+    ],
     rest: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="The participant's rest, if FILE has no rest block."),
@@ -96,7 +98,7 @@ def predict(
     stream: Stream = "",
     as_json: AsJson = False,
 ) -> None:
-    """Draw the stress index over a recording. It is as it would have been shown live."""
+    """Plot the stress index over a recording, as it would have been shown live."""
     from analysis.index import IndexModel, prediction
     from analysis.report import page
     from analysis.report.index import index_section

@@ -118,7 +118,7 @@ def _editing(file: str, done: str, as_json: bool) -> Iterator[Document]:
         if was_valid:
             raise ProtocolError(f"Nothing was changed, as this would result:\n{error}") from None
         warn(str(error))
-        values, summary = {"valid": False, "mistakes": str(error)}, "mistakes left to mend"
+        values, summary = {"valid": False, "mistakes": str(error)}, "mistakes left to fix"
     document.save(path)
     result(as_json, {"file": path} | values, [f"{done}. {path} has {summary}."])
 

@@ -42,7 +42,9 @@ def preview(
         bool, typer.Option("--rehearse", help="Run it on autopilot in the real window.")
     ] = False,
     time_scale: Annotated[float, typer.Option(help="Shortens the rehearsal's blocks.")] = 0.1,
-    seed: Annotated[int, typer.Option(min=0, help="Decides shuffles and problems.")] = 0,
+    seed: Annotated[
+        int, typer.Option(min=0, help="Sets the random orders and the generated problems.")
+    ] = 0,
     order: Annotated[
         int, typer.Option(min=0, max=999, help="The participant's number, for counterbalancing.")
     ] = 0,

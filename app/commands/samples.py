@@ -34,8 +34,9 @@ def _line(row: SampleRow) -> str:
 
 def _summary(curve: Curve) -> str:
     if curve.auc_ground is None:
-        return f"No areas. {curve.remark}"
+        return f"No area under the curve (AUC). {curve.remark}"
     return (
-        f"Area to ground {curve.auc_ground:.5g}, to increase {curve.auc_increase:.5g}, over "
-        f"{curve.span_min:.1f} min. Peak rise {curve.peak_rise:.4g}. {curve.remark}"
+        f"Area under the curve to ground (AUCg) {curve.auc_ground:.5g}, to increase (AUCi) "
+        f"{curve.auc_increase:.5g}, over {curve.span_min:.1f} min. Peak rise "
+        f"{curve.peak_rise:.4g}. {curve.remark}"
     ).strip()

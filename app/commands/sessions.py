@@ -58,7 +58,9 @@ def run(
     device: Spec,
     participant: Participant,
     out: Out,
-    seed: Annotated[int | None, typer.Option(help="Gives the same problems again.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="Random seed: the same seed gives the same problems.")
+    ] = None,
     windowed: Windowed = False,
     screen: ScreenNumber = 0,
     autopilot: Annotated[
@@ -83,7 +85,9 @@ def record(
     device: Spec,
     participant: Participant,
     out: Out,
-    seconds: Annotated[float | None, typer.Option(help="Without it, until Ctrl-C.")] = None,
+    seconds: Annotated[
+        float | None, typer.Option(help="How long to record; by default until Ctrl-C.")
+    ] = None,
     as_json: AsJson = False,
     also: Also = None,
 ) -> None:

@@ -58,7 +58,7 @@ def study(
         )
         lines.append(standing.code + (f"  next: {due}" if due else ""))
         lines += ["  {started}  {protocol}  {outcome}  {file}".format(**visit) for visit in visits]
-        lines += [f"  `stresslab resume` can go on from {path.name}" for path in resumable]
+        lines += [f"  `stresslab resume` can continue from {path.name}" for path in resumable]
     if hidden := len(found.everything) - len(found.visits):
         lines.append(f"Rehearsals not counted: {hidden}. --rehearsals lists them.")
     samples = study_samples(folder, rehearsals)
@@ -79,7 +79,7 @@ def resume(
     also: Also = None,
     trigger_box: TriggerBox = "",
 ) -> None:
-    """Go on with an interrupted run. It restarts its block in a linked file, with its model."""
+    """Resume an interrupted run. It restarts its block in a linked file, with its model."""
     visit = read_visit(file)
     plan = replace(resumption(visit, file.parent), windowed=windowed, screen=screen)
     plan = replace(plan, model=load_model(model) or visit.model)

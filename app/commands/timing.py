@@ -52,7 +52,7 @@ def timing_test(
     no_save: Annotated[bool, typer.Option("--no-save", help="Change no profile.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Flash and click, measure the delay, and store it."""
+    """Measure stimulus latency and jitter, and store the offset."""
     from app.study.offsets import is_bare, is_simulated, profile_for
 
     if not device and (save_as or not file):
@@ -85,8 +85,8 @@ def timing_test(
     if profile and device and not no_save:
         if recording.device.kind != "real" and not simulated:
             raise SessionError(
-                f"{file} is {recording.device.kind}, so its delay is not that of {profile.name}. "
-                "Leave out --device to see the figures."
+                f"{file} is {recording.device.kind}, so its latency is not that of "
+                f"{profile.name}. Leave out --device to see the figures."
             )
         stored, remarks = _store(profile, measured, out)
         values |= stored
@@ -193,7 +193,7 @@ def _store(
 
 def _summary(measured: "Measurement") -> str:
     return (
-        "{sensor} on {channel}: delay {delay_ms:.1f} ms, of which {left_ms:.1f} ms was not yet "
+        "{sensor} on {channel}: latency {delay_ms:.1f} ms, of which {left_ms:.1f} ms was not yet "
         "corrected.\n  Jitter {jitter_sd_ms:.1f} ms (SD), range {min_ms:.1f} to {max_ms:.1f} ms, "
-        "drift {drift_ms:+.1f} ms; {found} found, {missed} missed, {lost} in gaps."
+        "drift {drift_ms:+.1f} ms; {found} detected, {missed} missed, {lost} in dropouts."
     ).format(sensor=measured.sensor.capitalize(), **measured.to_json())

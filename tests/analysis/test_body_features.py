@@ -92,4 +92,4 @@ def test_on_eegmat_a_recording_without_a_heartbeat_is_named(tmp_path, data):
         table.rows.assign(bpm=table.values[:, 0]).groupby(["participant", "label"])["bpm"].mean()
     )
     assert all(50 < means[who, 0] < means[who, 1] < 130 for who in ("Subject00", "Subject03"))
-    assert any("no score of the EEG" in caution for caution in analysis.cautions)
+    assert any("not a score of the EEG" in caution for caution in analysis.cautions)

@@ -104,7 +104,9 @@ def test_condition_by_level_agrees_with_maxwell_and_delaneys_table():
     assert (level.f, interaction.f) == approx((40.72, 45.31), abs=5e-3)
     assert level.partial_eta2 == approx(289920 / (289920 + 64080))
     assert level.df == approx((2 * level.epsilon, 18 * level.epsilon))
-    assert any("order of the conditions was not varied" in text for text in results.cautions)
+    assert any(
+        "order of the conditions was not counterbalanced" in text for text in results.cautions
+    )
 
 
 def test_order_is_allowed_for_as_hills_and_armitage_do():

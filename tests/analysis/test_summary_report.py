@@ -90,7 +90,8 @@ def test_the_files_agree_and_users_text_stays_text(tmp_path):
 def test_one_participant_is_only_described(page):
     results = analyse(simulated(0, 1, missing=0), Plan())
     text = page(results)
-    assert "described only" in text and "Means (SD)" in text and "No statistical tests" in text
+    assert "descriptive statistics only" in text
+    assert "Means (SD)" in text and "No statistical tests" in text
     assert all(row["p"] is None for row in results.to_json()["contrasts"])
 
 
@@ -99,7 +100,7 @@ def test_groups_of_people_and_a_single_visit(page):
     assert "between groups" in text and "18 did control, and 9 did stress" in text
     assert "Accuracy was lower under stress" in text and "group b − a" in text
     text = page(analyse(simulated(0, 20, "single", PLANTED), Plan()))
-    assert "task against rest" in text and "Heart rate rose from rest to the task" in text
+    assert "task vs rest" in text and "Heart rate rose from rest to the task" in text
 
 
 def test_both_conditions_in_one_visit_share_its_rest():
@@ -161,4 +162,4 @@ def test_eegmat_shows_the_fall_in_alpha_and_the_rise_of_the_heart(data, page):
     assert heart.estimate.participants == alpha.estimate.participants - 1
     text = page(results)
     assert "Posterior alpha power fell from rest" in text and "Heart rate rose from rest" in text
-    assert "for want of a usable value: Subject13." in text and "Subject13, visit 1" in text
+    assert "with no usable value: Subject13." in text and "Subject13, visit 1" in text

@@ -128,4 +128,4 @@ def test_jitter_drift_misses_and_gaps_are_reported():
     assert [figures[key] for key in ("min_ms", "max_ms")] == pytest.approx([20, 50], abs=0.4)
     assert figures["drift_ms"] == pytest.approx(30, abs=2)
     jitter, drift, misses = measured.warnings()
-    assert "jitter" in jitter and "moved by +" in drift and "missed 3 of 18" in misses
+    assert "jitter" in jitter and "drifted by +" in drift and "missed 3 of 18" in misses

@@ -47,7 +47,7 @@ def test_known_delays_are_measured_stored_and_then_gone(tmp_path):
     before = Path(second["profile"]).read_bytes()
     with pytest.raises(SessionError, match="Fp1 does not follow the flashes"):
         timing_test("my-sim", photodiode="Fp1", out=tmp_path, file=Path(first["file"]))
-    with pytest.raises(SessionError, match="is simulated, so its delay is not that of muse"):
+    with pytest.raises(SessionError, match="is simulated, so its latency is not that of muse"):
         timing_test("muse", out=tmp_path, file=Path(first["file"]))
     assert Path(second["profile"]).read_bytes() == before
 

@@ -68,7 +68,7 @@ def test_the_public_table_reads_as_it_is(joined, tmp_path, data):
     for code in (row[0] for row in table[1:]):
         assert sum(code in problem for problem in found.problems) == 1
     done = stresslab("study", tmp_path)
-    assert f"Area to ground {curve.auc_ground:.5g}" in done.stdout
+    assert f"to ground (AUCg) {curve.auc_ground:.5g}" in done.stdout
     assert "line 4: not joined for Vp03" in done.stderr
 
 

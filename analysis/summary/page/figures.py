@@ -63,12 +63,12 @@ def measure_figure(outcome: Outcome, conditions: tuple[str, ...], main: Contrast
     _course(axes, outcome, outcome.lines or list(conditions))
     legend = "Thin lines are participants, and thick lines their mean."
     if outcome.window_s:
-        legend += " The window that is measured is shaded, and negative is down."
+        legend += " The measurement window is shaded, and negative is plotted down."
     if main:
         _scores(_axes(figure, 585, 12, 48, 30), main)
         legend += (
             " On the right each dot is a participant, and the bar is the estimate with its 95 % "
-            "interval."
+            "confidence interval."
             if len(main.points) == 1
             else " On the right each dot is a participant, and each bar is a group's mean."
         )
@@ -172,7 +172,9 @@ def effects_figure(name: str, contrasts: list[Contrast]) -> Drawn:
     legend = f"{name}, in standard deviations. Each dot is a participant"
     for blue, orange in sorted(pair for pair in sides if len(pair) > 1):
         legend += f" (blue: {blue}; orange: {orange}; both from the mean of the blue)"
-    return _drawn(first, name, f"{legend}. Bars are the effect sizes, with their 95 % intervals.")
+    return _drawn(
+        first, name, f"{legend}. Bars are the effect sizes, with their 95 % confidence intervals."
+    )
 
 
 def _effects(axes: Axes, contrasts: list[Contrast], rows: Floats) -> None:

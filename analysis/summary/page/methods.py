@@ -6,18 +6,21 @@ from analysis.summary.page.wording import counted, listed, lowered
 from analysis.summary.results import Results
 
 GUIDE = (
-    "An estimate is a mean difference over participants, and its 95 % confidence interval (CI) is "
-    "not corrected. Powers and heart-rate variability are analysed as logarithms, so their "
-    "differences are changes in per cent, and their means are geometric, with the SD as a "
-    "factor (×).",
-    "An estimate allows for order and for missing visits, so it can differ a little from the "
-    "difference between two means. “Reactivity: stress − control” is the change from rest to the "
-    "task under stress, less that change under control: the condition × phase interaction.",
-    "The effect size is the estimate in standard deviations: dz, of the participants' own "
-    "differences, or d, between groups. The two are not comparable.",
-    "A star marks a corrected p under 0.05. Only the primary contrasts test the study's question. "
-    "An exploratory one is a lead for the next study. “No clear change” does not show that there "
-    "is none: the interval says how large it could be.",
+    "An estimate is a mean difference across participants. Its 95 % confidence interval (CI) is "
+    "not corrected for multiple comparisons. Band power and heart-rate variability are "
+    "log-transformed, so their differences are changes in per cent, and their means are "
+    "geometric, with the SD as a factor (×).",
+    "An estimate is adjusted for the order of conditions (counterbalancing) and for missing "
+    "visits, so it can differ a little from the difference between two means. “Reactivity: stress "
+    "− control” is the change from rest to the task under stress, minus that change under "
+    "control: the condition × phase interaction.",
+    "The effect size is the estimate in standard deviations: Cohen's dz for differences within "
+    "participants, or Cohen's d between groups. The two are not comparable.",
+    "An asterisk marks p < 0.05 after correction for multiple comparisons: Holm's method for the "
+    "primary contrasts, and the false discovery rate (FDR) for the exploratory ones. Only the "
+    "primary contrasts test the study's hypothesis. An exploratory one suggests a hypothesis for "
+    "the next study. “No clear change” means not statistically significant. That does not show "
+    "that there is no effect: the CI says how large it could be.",
 )
 
 
@@ -36,19 +39,19 @@ def methods_paragraph(results: Results) -> str:
     said = [f"Data from {people} were analysed with StressLab {made['stresslab']}."]
     said += results.tables.methods
     said += [
-        f"The response to {listed(one.outcome.lines)} was the mean amplitude from "
-        f"{1000 * one.response.window_s[0]:g} to {1000 * one.response.window_s[1]:g} ms at "
-        f"{listed(one.sites)}, in visits with at least {one.response.least_trials} clean trials of "
-        "each event."
+        f"The event-related potential (ERP) measure for {listed(one.outcome.lines)} was the mean "
+        f"amplitude from {1000 * one.response.window_s[0]:g} to "
+        f"{1000 * one.response.window_s[1]:g} ms at {listed(one.sites)}, in visits with at least "
+        f"{one.response.least_trials} clean trials of each event."
         for one in results.responses
         if one.outcome
     ]
     steps = {
         "Blocks were averaged within each phase of a visit.": True,
-        "Levels weighed equally, and a missing level was allowed for by the levels' additive "
-        "effects.": design.levels,
-        "Reactivity was the task less the resting baseline.": "reactivity" in scores,
-        "Recovery was the recovery period less the task.": "recovery" in scores,
+        "Difficulty levels were weighted equally, and a missing level was adjusted for with an "
+        "additive model of the level effects.": design.levels,
+        "Reactivity was defined as task minus resting baseline.": "reactivity" in scores,
+        "Recovery was defined as recovery period minus task.": "recovery" in scores,
         "The trend was each participant's linear slope over the levels.": "trend" in scores,
         "Samples were summarised as areas under the curve with respect to increase (AUCi) and to "
         "ground (AUCg) (Pruessner et al., 2003).": "increase" in scores,
@@ -65,27 +68,26 @@ def methods_paragraph(results: Results) -> str:
         "Independent groups of participants were compared without assuming equal variances "
         "(Welch's t-test, or REML with Kenward–Roger degrees of freedom where there was a "
         "covariate).": "Welch" in models,
-        "Models allowed for the order of conditions, with both orders weighing equally.": any(
-            "order" in one.estimate.allows_for for one in tested
-        ),
-        f"Models allowed for {design.group} as a between-participants factor.": any(
+        "Models were adjusted for the order of conditions (counterbalancing), with both orders "
+        "weighted equally.": any("order" in one.estimate.allows_for for one in tested),
+        f"Models included {design.group} as a between-subjects factor.": any(
             "group" in one.estimate.allows_for for one in tested
         ),
         "Levels were also compared by repeated-measures ANOVA of complete cases, with the "
         "Greenhouse–Geisser correction.": results.level_tests,
-        "Effect sizes are Cohen's dz within participants and d between them, with 95 % intervals "
-        "from the noncentral t distribution.": tested,
+        "Effect sizes are Cohen's dz within participants and d between them, with 95 % confidence "
+        "intervals from the noncentral t distribution.": tested,
     }
     said += [text for text, done in steps.items() if done]
     if primary := [lowered(one.outcome.title) for one in tested if one.primary]:
         whose = "The software's default primary" if results.plan.primary is None else "The primary"
         said.append(
-            f"{whose} measures were {listed(primary, 50)}, with one contrast each, corrected "
-            "together by Holm's method."
+            f"{whose} measures were {listed(primary, 50)}, with one contrast each, corrected for "
+            "multiple comparisons by Holm's method."
         )
     if others := len(tested) - len(primary) + len(results.level_tests):
         said.append(
             f"The {counted(others, 'exploratory test')} were corrected together for the false "
-            "discovery rate (Benjamini–Hochberg)."
+            "discovery rate (FDR; Benjamini–Hochberg)."
         )
     return " ".join(said)

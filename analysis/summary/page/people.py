@@ -20,11 +20,11 @@ def people_parts(results: Results) -> list[Part]:
     recorded, kept = list(dict.fromkeys(visits["participant"])), int(visits["analysed"].sum())
     text = (
         f"Recorded: {counted(len(recorded), 'participant')} in {counted(len(visits), 'visit')}. "
-        f"Left out: {counted(len(visits) - kept, 'visit')}. "
-        f"Analysed: {counted(len(people), 'participant')} in {counted(kept, 'visit')}."
+        f"Excluded: {counted(len(visits) - kept, 'visit')}. Analysed: "
+        f"{counted(len(people), 'participant')} in {counted(kept, 'visit')}."
     )
     if gone := [name for name in recorded if name not in people]:
-        text += f" Nothing of {listed(gone)} is analysed."
+        text += f" Excluded entirely: {listed(gone)}."
     parts: list[Part] = [text, *_conditions(results)]
     if design.group:
         sizes = sorted(Counter(design.groups).items())
@@ -45,7 +45,10 @@ def _conditions(results: Results) -> list[Part]:
             "counts with the first."
         ]
     orders = Counter(design.order[person] for person in did[0] & did[1])
-    text = f"Both conditions: {orders.total()}, of whom {orders[1]} began with {control} and "
+    text = (
+        f"Counterbalancing: {orders.total()} did both conditions, of whom {orders[1]} began with "
+        f"{control} and "
+    )
     text += f"{orders[-1]} with {stress}."
     for name, own in ((control, did[0] - did[1]), (stress, did[1] - did[0])):
         if own:
@@ -55,7 +58,7 @@ def _conditions(results: Results) -> list[Part]:
 
 def _exclusions(exclusions: pd.DataFrame) -> list[Part]:
     if exclusions.empty:
-        return ["No block, electrode or measure was left out."]
+        return ["No block, electrode or measure was excluded."]
     routine = exclusions["kind"].isin(_ROUTINE)
     alike: dict[tuple[str, ...], list[tuple[str, str, float]]] = defaultdict(list)
     for row in exclusions[~routine].itertuples():
@@ -71,19 +74,19 @@ def _exclusions(exclusions: pd.DataFrame) -> list[Part]:
         lost = _seconds(pd.Series([one[2] for one in own], dtype=float))
         rows.append([where or "–", what, listed(blocks, 4) or "–", reason, lost])
     columns = ["Who", "What", "Blocks", "Reason", "Seconds"]
-    parts: list[Part] = [Grid("Left out", columns, rows[:_MOST_ROWS], 4)] if rows else []
+    parts: list[Part] = [Grid("Excluded", columns, rows[:_MOST_ROWS], 4)] if rows else []
     if len(rows) > _MOST_ROWS:
         parts.append(f"There are {len(rows) - _MOST_ROWS} more rows like these.")
     rows = []
     for (kind, what), some in exclusions[routine].groupby(["kind", "what"], sort=False):
         names = list(dict.fromkeys(some["participant"]))
-        title = {"stretch": "Stretches of {}", "channel": "Electrode {}"}.get(
+        title = {"stretch": "Segments of {}", "channel": "Electrode {}"}.get(
             kind, "Some trials: {}"
         )
         whom = listed(names) if len(names) <= 6 else counted(len(names), "participant")
         rows.append([title.format(what), whom, _seconds(some["lost_s"])])
     if rows:
-        parts.append(Grid("Left out in part", ["What", "Of whom", "Seconds"], rows, 2))
+        parts.append(Grid("Partly excluded", ["What", "Participants", "Seconds"], rows, 2))
     return [*parts, "exclusions.csv has a row for each, with its reason."]
 
 

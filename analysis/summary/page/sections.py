@@ -44,10 +44,10 @@ Piece = Part | Heading | Drawn
 def chapters(results: Results) -> dict[str, list[Piece]]:
     """By title. Everything in them is plain text."""
     found: dict[str, list[Piece]] = {
-        "1. Who was recorded, excluded and analysed": [*people_parts(results)],
-        "2. Did the stressor work?": [*_stressor(results)],
+        "1. Participants and exclusions": [*people_parts(results)],
+        "2. Manipulation check: Did the stressor work?": [*_stressor(results)],
         "3. EEG": [*_eeg(results)],
-        "4. Event-related responses": [*_responses(results)],
+        "4. Event-related potentials (ERPs)": [*_responses(results)],
         "Methods": [methods_paragraph(results), Heading("How to read the tables"), *GUIDE],
     }
     rest = [one for one in results.contrasts if not one.main and one.outcome.family != "evoked"]
@@ -77,14 +77,14 @@ def _verdict(results: Results) -> Iterator[Piece]:
             way = (
                 "Changed as stress predicts"
                 if expected * one.estimate.value > 0
-                else "Changed the other way"
+                else "Changed in the opposite direction"
             )
             way = way if wording.is_clear(one) else "No clear change"
             said.setdefault(way, []).append(lowered(one.outcome.title))
     if said:
         yield " ".join(f"{way}: {'; '.join(names)}." for way, names in sorted(said.items()))
     if said and not results.design.conditions:
-        yield "With no control condition, these changes may be those of effort and not of stress."
+        yield "With no control condition, these changes may reflect effort rather than stress."
     accuracy = next((one for one in results.outcomes if one.key == "accuracy_percent"), None)
     if accuracy and results.design.conditions and "task" in accuracy.scores:
         sides = [
@@ -95,7 +95,7 @@ def _verdict(results: Results) -> Iterator[Piece]:
         ]
         matt = results.tables.blocks["protocol"].str.startswith("matt-").any()
         paper = " The MATT paper found 73.7 % and 60.2 % (Hatwar et al., 2023)." if matt else ""
-        yield f"Manipulation check: accuracy was {' and '.join(sides)}.{paper}"
+        yield f"Task accuracy was {' and '.join(sides)}.{paper}"
 
 
 def _eeg(results: Results) -> Iterator[Piece]:
@@ -135,7 +135,7 @@ def _in_full(results: Results, own: list[Contrast]) -> Iterator[Piece]:
     having = np.isfinite(outcome.scores[first.score]).sum(axis=1) >= needed
     if outcome.family != "evoked" and not having.all():
         names = [name for name, has in zip(design.participants, having, strict=True) if not has]
-        yield f"Left out of this contrast, for want of a usable value: {listed(names, 20)}."
+        yield f"Excluded from this contrast, with no usable value: {listed(names, 20)}."
     yield measure_figure(outcome, design.conditions, first)
     if outcome.family != "eeg":  # The appendix has the rest.
         later = ("recovery", "lasting") + ("trend",) * (outcome.family != "performance")
@@ -144,7 +144,7 @@ def _in_full(results: Results, own: list[Contrast]) -> Iterator[Piece]:
         yield contrast_grid("", own, by_measure=False)
     if tests := [one for one in results.level_tests if one.outcome is outcome]:
         differs = any(one.p_corrected < wording.ALPHA for one in tests)
-        fixed = " The levels always came in this order, so a trend may also be one of time."
+        fixed = " The levels always came in this order, so level is confounded with time."
         yield wording.level_sentence(tests) + fixed * (design.fixed_levels and differs)
 
 
@@ -197,11 +197,11 @@ def _responses(results: Results) -> Iterator[Piece]:
             yield Heading(outcome.title)
             yield (
                 f"The mean amplitude at {listed(found.sites)} from {start_ms:g} to {end_ms:g} ms, "
-                f"which the plan and the montage fix beforehand. Median trials a visit: {trials}."
+                f"fixed in advance by the plan and the montage. Median trials per visit: {trials}."
             )
             if any(site.startswith(("Fp", "AF", "F7", "F8")) for site in found.sites):
                 yield Caution(
-                    "These sites are near the eyes, whose movements can pass for a response."
+                    "These sites are near the eyes, so eye movements can be mistaken for an ERP."
                 )
             own = [one for one in results.contrasts if one.outcome is outcome]
             yield from _in_full(results, own)
@@ -209,4 +209,4 @@ def _responses(results: Results) -> Iterator[Piece]:
                 yield effects_figure("Differences in the response", further)
         if found.left_out:
             least = f"A visit needs {response.least_trials} clean trials of each event."
-            yield f"{least} Left out: {'; '.join(found.left_out)}."
+            yield f"{least} Excluded: {'; '.join(found.left_out)}."

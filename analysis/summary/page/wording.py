@@ -110,7 +110,8 @@ def _claim(one: Contrast, design: Design) -> str:
         return f"Relative to rest, {lowered(title)} was {way} under {stress} than under {control}"
     if one.score == "increase":
         return (
-            f"{title} was {('above' if up else 'below') if clear else 'not clearly other than'} 0"
+            f"{title} was "
+            f"{('above' if up else 'below') if clear else 'not clearly different from'} 0"
         )
     verb = ("rose" if up else "fell") if clear else "did not clearly change"
     return f"{title} {verb} from rest to the task"
@@ -131,7 +132,7 @@ def sentence(one: Contrast, design: Design, whole: bool = True) -> str:
         text += f" ({np.isfinite(one.points['']).sum()} with both conditions)"
     text += "."
     if found.p < ALPHA and not is_clear(one):
-        text += " The interval leaves out 0, but unlike p it is not corrected for the other tests."
+        text += " The CI excludes 0, but unlike p it is not corrected for multiple comparisons."
     return text + (f" See the caution on {one.caution}." if one.caution else "")
 
 
@@ -171,12 +172,12 @@ def headlines(design: Design, primary: list[Contrast]) -> list[str]:
     """The design, and a sentence for each primary contrast."""
     people = counted(len(design.participants), "participant")
     if len(design.participants) < FEWEST:
-        opening = f"{people}: described only, since a test needs at least {FEWEST}."
+        opening = f"{people}: descriptive statistics only, since a test needs at least {FEWEST}."
     elif design.conditions:
         how = "within participants" if design.paired else "between groups"
-        opening = f"{people}: {design.conditions[1]} against {design.conditions[0]}, {how}."
+        opening = f"{people}: {design.conditions[1]} vs {design.conditions[0]}, {how}."
     elif any(run.rest and run.task for run in design.runs):
-        opening = f"{people}: task against rest."
+        opening = f"{people}: task vs rest."
     else:
         opening = (
             f"{people}. No visit has both a rest and a task, and there is no control condition."

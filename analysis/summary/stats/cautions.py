@@ -10,17 +10,22 @@ from analysis.summary.stats.design import Design
 _ARTEFACTS = {
     "blinks_per_min": (
         "blinks",
-        "a minute",
+        "per min",
         LEAST_PER_MINUTE,
         ("delta", "theta", "alpha_frontal", "alpha_asymmetry"),
     ),
     "muscle_db": ("muscle", "dB", LEAST_DB, ("beta", "gamma")),
 }
 _ADVICE = {
-    "blinks": "Blinks raise delta and theta and disturb all that is frontal, so they could account "
-    "for the rows marked “blinks”. See whether those hold with and without --remove-blinks.",
-    "muscle": "Muscle raises beta and gamma, so it could account for the rows marked “muscle”. See "
-    "whether the result holds in the slower bands.",
+    "blinks": (
+        "Blinks raise delta and theta power and contaminate frontal measures, so they could "
+        "account for the rows marked “blinks”. See whether those hold with and without "
+        "--remove-blinks."
+    ),
+    "muscle": (
+        "Muscle activity raises beta and gamma power, so it could account for the rows marked "
+        "“muscle”. See whether the result holds in the lower bands."
+    ),
 }
 
 
@@ -32,7 +37,9 @@ def artefact_cautions(contrasts: list[Contrast]) -> list[str]:
     for key, (word, unit, least, bands) in _ARTEFACTS.items() if eeg else ():
         own = [one for one in contrasts if one.outcome.key == key]
         if not own:
-            found.append(f"This study cannot be checked for {word}, which could pass for EEG.")
+            found.append(
+                f"This study cannot be checked for {word}, which could be mistaken for EEG effects."
+            )
         differing = [
             one
             for one in own
@@ -60,13 +67,13 @@ def design_cautions(design: Design) -> list[str]:
     found, orders = [], Counter(design.order)
     if design.paired and len(design.participants) > 1 and min(orders[1], orders[-1]) < 2:
         found.append(
-            "The order of the conditions was not varied, or is not recorded. So practice and the "
-            "passing of time can pass for the condition."
+            "The order of the conditions was not counterbalanced, or is not recorded. So "
+            "condition is confounded with practice and elapsed time."
         )
     if design.eyes_differ:
         found.append(
             "The eyes were closed in one phase and open in another. Opening them lowers alpha by "
-            "itself, so that can pass for the task."
+            "itself, so eye state is confounded with the task."
         )
     if design.conditions and design.others:
         found.append(f"These conditions are in the tables only: {', '.join(design.others)}.")

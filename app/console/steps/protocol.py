@@ -128,7 +128,9 @@ class ProtocolPage(Page):
         plain = "Records the signal and your notes until you stop it."
         about = plain
         if self._resumed:
-            about = f"Goes on from {self._resumed.resumes[1]}, in a new file that is linked to it."
+            about = (
+                f"Continues from {self._resumed.resumes[1]}, in a new file that is linked to it."
+            )
         elif self._protocol:
             about = f"{self._protocol.protocol.title}. {self._protocol.protocol.description}"
         say(self._about, about, "hint")
@@ -145,7 +147,7 @@ class ProtocolPage(Page):
 
     def problem(self) -> str:
         if self._error:
-            return "Mend the protocol file, or choose another."
+            return "Fix the protocol file, or choose another."
         keyboard = self.context.keyboard
         if self._protocol and (keyboard.choosing or (keyboard.id and keyboard.problem)):
             return "Choose the participant's keyboard, or share one."

@@ -70,7 +70,7 @@ def test_from_participant_code_to_check(open_window, study):
     loose = t.pages[Step.ELECTRODES].table.currentItem().text(0)
     t.press("Loosen")
     t.wait(lambda: t.contacts()[loose] != "EEG")
-    assert loose in t.tab.live.status.words["Air filter"].text()
+    assert loose in t.tab.live.status.words["Contact (air filter)"].text()
     assert loose in t.pages[Step.ELECTRODES].advice.text()
 
     rehearse(t, "demo", 0.5)
@@ -215,7 +215,7 @@ def test_a_bad_headset_says_why_and_a_replay_can_follow(open_window, data, qtbot
     assert t.flow.device.kind == "replayed" and not t.banners
     t.press("Next: electrodes")
     t.pages[Step.ELECTRODES].mains.setCurrentText("60 Hz")
-    t.wait(lambda: "60 Hz" in t.tab.live.status.words["Harmonic filter"].text())
+    t.wait(lambda: "60 Hz" in t.tab.live.status.words["Line noise (harmonic filter)"].text())
 
 
 def test_an_alarm_stays_as_plain_text_until_it_is_ended(open_window):
