@@ -25,6 +25,13 @@ def numbered(path: Path) -> Iterator[Path]:
         yield path.with_stem(f"{path.stem}-{number}")
 
 
+def require_folder(folder: Path) -> None:
+    """Make a folder for results, so that a wrong one fails before the work and not after it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if not os.access(folder, os.W_OK):
+        raise PermissionError(0, "it cannot be written to", str(folder))
+
+
 def publish(draft: Path, path: Path) -> None:
     """Give a complete file its name in one step. Raises `FileExistsError` if that is taken."""
     with draft.open("r+b") as file:

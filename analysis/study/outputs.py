@@ -33,17 +33,24 @@ def save(analysis: Analysis, out: Path, command: str = "") -> None:
             Path(drafts, name).replace(out / name)
 
 
+def label_columns(table: FeatureTable) -> dict[str, Any]:
+    """What each epoch is: the columns that come before the features."""
+    return {name: table.rows[name].to_numpy(str) for name in _LABELS} | {
+        "class": np.array(table.classes)[table.labels],
+        "time_s": table.rows["time_s"].to_numpy().round(3),
+    }
+
+
 def _write_features(table: FeatureTable, path: Path) -> None:
-    labels = [table.rows[name].to_numpy(str) for name in _LABELS]
-    labels += [np.array(table.classes)[table.labels], table.rows["time_s"].to_numpy().round(3)]
+    labels = label_columns(table)
     size = max(_VALUES_AT_ONCE // len(table.features), 1)
 
     def batches() -> Iterator[list[Any]]:
         for start in range(0, len(table.rows), size):
             rows = slice(start, start + size)
-            yield [*(column[rows] for column in labels), *table.values[rows].T]
+            yield [*(column[rows] for column in labels.values()), *table.values[rows].T]
 
-    write_columns(path, [*_LABELS, "class", "time_s", *map(str, table.features)], batches())
+    write_columns(path, [*labels, *map(str, table.features)], batches())
 
 
 def _plain(value: Any) -> Any:

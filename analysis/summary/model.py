@@ -90,3 +90,18 @@ class StudyTables:
     methods: list[str] = field(default_factory=list)
     """Sentences on how the measures were taken."""
     credit: str = ""
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many `participants` and `visits` are analysed."""
+        analysed = self.visits[self.visits["analysed"]]
+        return {"participants": int(analysed["participant"].nunique()), "visits": len(analysed)}
+
+    @property
+    def left_out(self) -> list[str]:
+        """The files, recordings and samples among the `exclusions`, each with its reason."""
+        whole = self.exclusions[self.exclusions["kind"].isin(["file", "recording", "sample"])]
+        return [
+            f"{row.what}: {row.reason}" if row.what else str(row.reason)
+            for row in whole.itertuples()
+        ]

@@ -1,7 +1,6 @@
 """The steps of a summary, in order."""
 
 import json
-import os
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from analysis.summary.report import RESULTS, write_report
 from analysis.summary.results import Results, analyse
 from analysis.summary.tabulation import tabulate
 from analysis.workers import Progress, workers
+from recording.files import require_folder
 from recording.studies.model import Dataset
 
 
@@ -43,12 +43,27 @@ def summarize(
     progress: Progress | None = None,
     command: str = "",
 ) -> Summary:
-    """Write a study's tables and report. `folder` holds its plan and its assay tables.
+    """Write a study's tables and report, as `results_of` and `save` do in turn."""
+    prepare(out)
+    results = results_of(dataset, folder, without, admission, remove_blinks, jobs, progress)
+    tell = progress or (lambda *_: None)
+    tell("Writing", 0, 1)
+    summary = save(results, out, command)
+    tell("Writing", 1, 1)
+    return summary
 
-    An earlier summary's files are replaced only once all are whole. Raises `AnalysisError`.
-    """
+
+def results_of(
+    dataset: Dataset,
+    folder: Path | None,
+    without: Iterable[Path],
+    admission: Admission | None,
+    remove_blinks: bool,
+    jobs: int | None,
+    progress: Progress | None,
+) -> Results:
+    """`folder` holds the study's plan and its assay tables. Raises `AnalysisError`."""
     plan = load_plan(folder) if folder else Plan()
-    _prepare(out)
     with workers(jobs, None, progress) as team:
         tables = tabulate(
             dataset,
@@ -60,26 +75,28 @@ def summarize(
             workers=team,
         )
     team.progress("Testing", 0, 1)
-    results = analyse(tables, plan)
-    team.progress("Writing", 0, 1)
+    return analyse(tables, plan)
+
+
+def save(results: Results, out: Path, command: str = "") -> Summary:
+    """An earlier summary's files are replaced only once all are whole. Raises `AnalysisError`."""
+    prepare(out)
+    tables = results.tables
     with TemporaryDirectory(prefix=".drafts-", dir=out) as drafts:
         (new := Path(drafts, "new")).mkdir()
         names = write_tables(tables, new)
-        report = write_report(results, new, dataset.name, command).relative_to(new)
+        report = write_report(results, new, tables.name, command).relative_to(new)
         stale = [name for name in _earlier_files(out) if not (new / name).exists()]
         replace_all(new, out, Path(drafts, "old"))
     for name in stale:
         with suppress(OSError):
             (out / name).unlink()
-    team.progress("Writing", 1, 1)
     return Summary(tables, results, out / report, [out / name for name in names])
 
 
-def _prepare(out: Path) -> None:
-    """A wrong folder should fail now, not after the work."""
-    out.mkdir(parents=True, exist_ok=True)
-    if not os.access(out, os.W_OK):
-        raise PermissionError(0, "it cannot be written to", str(out))
+def prepare(out: Path) -> None:
+    """Make the folder, and refuse one in which a summary would replace other files."""
+    require_folder(out)
     taken = [name for name in TABLES if (out / name).exists()]
     codebook = out / CODEBOOK
     if taken and not (codebook.is_file() and b"blocks_wide.csv" in codebook.read_bytes()):

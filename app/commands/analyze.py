@@ -1,6 +1,5 @@
 """The command that runs a recipe over a study."""
 
-import os
 import shlex
 import subprocess
 import sys
@@ -13,6 +12,7 @@ from analysis.recipes import builtin_names, load_recipe
 from app.commands.facts import Board, Channels, Rate, Stream, Unit, facts_from
 from app.commands.output import AsJson, progress, result, warn
 from app.folders import optional_folder
+from recording.files import require_folder
 
 Study = Annotated[
     list[Path],
@@ -84,9 +84,7 @@ def analyze(
     dataset = open_study(study, facts_from(rate, unit, channels, board, stream))
     dataset = dataset.without(without or [])
     other = open_study(test_on) if test_on else None
-    out.mkdir(parents=True, exist_ok=True)  # A wrong folder should fail now, not after the work.
-    if not os.access(out, os.W_OK):
-        raise PermissionError(0, "it cannot be written to", str(out))
+    require_folder(out)
 
     from analysis.report.study import verdict
     from analysis.report.transfer import transfer_lines

@@ -1,36 +1,13 @@
 """The command that gives a recording's heart, skin and breathing."""
 
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
-import numpy as np
 import typer
 
 from app.commands.facts import Board, Channels, Rate, Stream, Unit, facts_from
 from app.commands.output import AsJson, result
-from recording import Recording, read
-from recording.roles import some
-
-if TYPE_CHECKING:
-    from analysis.body import Body, Measures
-
-_HEADINGS = {
-    "heart_rate_bpm": ("Heart rate", "{:.1f} a minute"),
-    "rmssd_ms": ("RMSSD", "{:.1f} ms"),
-    "sdnn_ms": ("SDNN", "{:.1f} ms"),
-    "hf_ms2": ("HF power", "{:.0f} ms²"),
-    "pulse_rmssd_ms": ("Pulse RMSSD", "{:.1f} ms"),
-    "pulse_sdnn_ms": ("Pulse SDNN", "{:.1f} ms"),
-    "pulse_hf_ms2": ("Pulse HF power", "{:.0f} ms²"),
-    "corrected_share": ("Corrected intervals", "{:.1%}"),
-    "heart_usable_share": ("Usable heart signal", "{:.0%}"),
-    "scl_us": ("Skin level", "{:.2f} µS"),
-    "scr_per_min": ("Skin responses", "{:.1f} a minute"),
-    "skin_usable_share": ("Usable skin signal", "{:.0%}"),
-    "breathing_rate_per_min": ("Breathing rate", "{:.1f} a minute"),
-    "breathing_usable_share": ("Usable breathing", "{:.0%}"),
-}
+from recording import read
 
 
 def body(
@@ -44,86 +21,9 @@ def body(
 ) -> None:
     """Measure heart, skin and breathing, by block."""
     from analysis.body import measure
+    from analysis.body.account import lines_of, values_of
     from analysis.signals.review import Review
 
     recording = read(file, facts_from(rate, unit, channels, board, stream))
     found = measure(recording, Review.of(file))
-    result(as_json, {"file": file, **_values(found, recording)}, _lines(found, recording))
-
-
-def _sources(found: "Body") -> dict[str, str]:
-    parts = {
-        "heart": found.beats or found.averaged,
-        "skin": found.skin,
-        "breathing": found.breathing,
-    }
-    return {sense: str(part.source) for sense, part in parts.items() if part}
-
-
-def _values(found: "Body", recording: Recording) -> dict[str, Any]:
-    def seconds(time: Any) -> Any:
-        return np.round(np.asarray([] if time is None else time) - found.start, 4).tolist()
-
-    beats, skin, overall = found.beats, found.skin, found.overall()
-    heart = beats or found.averaged
-    return {
-        **overall.row(),
-        "reasons": overall.reasons,
-        "sources": _sources(found),
-        "heart_signal": heart.source.type if heart else None,
-        "problems": found.problems,
-        "notes": found.notes,
-        "notices": recording.notices,
-        "warnings": _warnings(recording),
-        "blocks": [
-            {"name": block.name, "phase": block.phase, "start_s": seconds(block.start)}
-            | measures.row()
-            | {"reasons": measures.reasons}
-            for block, measures in found.by_block()
-        ],
-        "beats_s": seconds(beats and beats.time),
-        "usable_spans_s": seconds(beats and beats.usable),
-        "responses_s": seconds(skin and skin.response_time),
-        "responses_us": np.round(skin.response_us, 4).tolist() if skin else [],
-        "breaths_s": seconds(found.breathing and found.breathing.time),
-    }
-
-
-def _warnings(recording: Recording) -> list[str]:
-    """Those of the import. That there is no EEG is no fault here."""
-    return [text for text in recording.info.warnings if "holds no EEG" not in text]
-
-
-def _lines(found: "Body", recording: Recording) -> Iterator[str]:
-    from analysis.body import has_body
-
-    yield from (f"Notice: {text}" for text in recording.notices)
-    if not has_body(recording):
-        yield (
-            "The recording has no signal of heart, skin or breathing, only "
-            f"{some(recording.channels)}. If a label is wrong, name the signals with --channels, "
-            "as ECG, PPG, EDA or RESP."
-        )
-        return
-    for sense, source in _sources(found).items():
-        beats = f", {len(found.beats.time):,} beats" if sense == "heart" and found.beats else ""
-        yield f"{sense.capitalize()}: from {source}{beats}"
-    yield from (f"{sense.capitalize()}: {why}" for sense, why in found.problems.items())
-    if _sources(found):
-        yield from _section("Whole recording", found.overall(), found)
-        for block, measures in found.by_block():
-            phase = f" ({block.phase})" if block.phase not in ("", block.name) else ""
-            yield from _section(block.name + phase, measures, found)
-    yield from (f"Note: {text}" for text in found.notes)
-    yield from (f"Warning: {text}" for text in _warnings(recording))
-
-
-def _section(title: str, measures: "Measures", found: "Body") -> Iterator[str]:
-    yield f"\n{title}, {measures.duration_s:,.0f} s"
-    row, said = measures.row(), {"not recorded", *found.problems.values()}
-    for name, (heading, form) in _HEADINGS.items():
-        why = measures.reasons.get(name)
-        if row[name] is not None:
-            yield f"  {heading:<22}{form.format(row[name])}"
-        elif why and why not in said:
-            yield f"  {heading:<22}none: {why}"
+    result(as_json, {"file": file, **values_of(found, recording)}, lines_of(found, recording))

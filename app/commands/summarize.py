@@ -1,6 +1,5 @@
 """The command that turns a study into the tables and results of a paper."""
 
-import os
 import shlex
 import subprocess
 import sys
@@ -33,6 +32,7 @@ def summarize(
 ) -> None:
     """Summarise a study. Writes report.html, blocks.csv, further tables and their codebook."""
     from recording.studies import open_study
+    from recording.studies.folders import folder_of
 
     dataset = open_study(study, facts_from(rate, unit, channels, board, stream))
 
@@ -49,7 +49,7 @@ def summarize(
         found = run.summarize(
             dataset,
             out,
-            folder=_folder_of(study),
+            folder=folder_of(study),
             without=without or [],
             admission=Admission(include_unusable, include_rehearsals),
             remove_blinks=remove_blinks,
@@ -57,15 +57,9 @@ def summarize(
             progress=show,
             command=join(map(str, ["stresslab", "summarize", *study, *words])),
         )
-    lost, visits = found.tables.exclusions, found.tables.visits
-    left_out = [
-        f"{row.what}: {row.reason}" if row.what else str(row.reason)
-        for row in lost[lost["kind"].isin(["file", "recording", "sample"])].itertuples()
-    ]
+    left_out, counts = found.tables.left_out, found.tables.counts
     for problem in left_out:
         warn(problem)
-    analysed = visits[visits["analysed"]]
-    counts = {"participants": int(analysed["participant"].nunique()), "visits": len(analysed)}
     lines = [
         f"{dataset.name}. Participants: {counts['participants']}. Visits: {counts['visits']}.",
         *(headlines := found.results.headlines()),
@@ -75,12 +69,3 @@ def summarize(
     values = counts | {"headlines": headlines, "left_out": left_out, "report": found.report}
     values |= {"notices": found.tables.notices, "tables": {path.stem: path for path in found.files}}
     result(as_json, values, lines)
-
-
-def _folder_of(study: list[Path]) -> Path | None:
-    """The one that holds all that was named."""
-    folders = [path if path.is_dir() else path.parent for path in study if path.exists()]
-    try:
-        return Path(os.path.commonpath([folder.absolute() for folder in folders]))
-    except ValueError:  # On two drives.
-        return None
