@@ -2,10 +2,10 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import h5py
 import numpy as np
@@ -23,6 +23,7 @@ from recording.model import (
     blocks_of,
     notices_of,
 )
+from recording.pieces import StoredSamples
 from recording.timebase.true_rate import with_true_rate
 
 FORMAT_VERSION = 2
@@ -148,11 +149,12 @@ def describe(
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[h5py.File]:
+def _opened(path: Path, closer: ExitStack | None = None) -> Iterator[h5py.File]:
     if Path(path).is_dir():
         raise folder_error(path)
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        with ExitStack() as own:
+            file = (closer or own).enter_context(h5py.File(path, "r", locking=False))
             if _is_foreign(file):
                 raise ForeignFileError(
                     f"{path} is another program's HDF5 file, not a StressLab session file. Export "
@@ -214,13 +216,18 @@ def read_rows(path: Path, table: str) -> list[Row]:
         return _read_table(file[table]) if table in file else []
 
 
-def read(path: str | Path) -> Recording:
-    """Read a whole session file into memory."""
-    with _opened(Path(path)) as file:
+def read(path: str | Path, closer: ExitStack | None = None) -> Recording:
+    """Read a whole session file into memory.
+
+    With `closer`, `data` is `StoredSamples` instead, and can be read until that closes the file.
+    """
+    with _opened(Path(path), closer) as file:
+        data = file["eeg/data"]
+        left = closer and data.size and data.ndim == 2
         stored = Recording(
             info=read_info(Path(path)),
             device=_read_device(file),
-            data=file["eeg/data"][()],
+            data=cast(NDArray[np.float32], StoredSamples(data, Path(path))) if left else data[()],
             time=file["eeg/time"][()],
             raw_time=file["eeg/raw_time"][()],
             markers=read_markers(Path(path)),
@@ -274,8 +281,8 @@ def _read_table(group: h5py.Group) -> list[Row]:
         if h5py.check_string_dtype(dataset.dtype):
             columns[name] = list(dataset.asstr()[()])
         else:
-            cast = {"bool": bool, "int": int}.get(dataset.attrs.get("type"), float)
-            columns[name] = [None if np.isnan(v) else cast(v) for v in dataset[()]]
+            kind = {"bool": bool, "int": int}.get(dataset.attrs.get("type"), float)
+            columns[name] = [None if np.isnan(v) else kind(v) for v in dataset[()]]
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

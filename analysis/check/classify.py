@@ -8,9 +8,9 @@ from threadpoolctl import threadpool_limits
 
 from analysis.check.clean import CleanSignal
 from analysis.learning import within_session as validation
-from analysis.signals.epochs import Indices, Mask, mask_of
+from analysis.signals.epochs import Indices, Mask, mask_of, runs
 from analysis.signals.repeats import repeated
-from analysis.spectrum import Floats, band_powers
+from analysis.spectrum import Floats
 from recording.model import Block, Recording
 
 FEWEST_EPOCHS = 6
@@ -66,10 +66,10 @@ def classify(clean: CleanSignal) -> Classification:
         return Classification(None, f"Not computed: this session has no {lacking} block.", 0, [])
 
     # A sample first played during practice, say, is still new here. Recovery takes what is left.
-    classes = mask_of(recording, rest + task)
-    order = np.concatenate([np.flatnonzero(classes), np.flatnonzero(mask_of(recording, recovery))])
-    fresh = np.ones(len(classes), bool)
-    fresh[order] = ~repeated(recording.data[:, clean.columns or slice(None)][order])
+    classes, later = mask_of(recording, rest + task), mask_of(recording, recovery)
+    copies = repeated(recording.data, runs(classes) + runs(later), clean.columns or None)
+    fresh, count = np.ones(len(classes), bool), np.count_nonzero(classes)
+    fresh[classes], fresh[later] = ~copies[:count], ~copies[count:]
     repeated_s = float((~fresh & classes & clean.usable).sum()) / recording.rate_hz
     repeated_s *= bool(clean.columns)
 
@@ -106,7 +106,7 @@ def _contrast(blocks: list[Block]) -> list[list[Block]]:
 
 
 def _features(clean: CleanSignal, starts: Indices, epoch_s: float) -> Floats:
-    powers = band_powers(*clean.spectra(starts, epoch_s), clean.bands)
+    powers = clean.band_powers(starts, epoch_s, clean.bands)
     return np.log10(np.hstack(list(powers.values()), dtype=np.float64) + 1e-9)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.check.clean import CleanSignal
 from analysis.check.signal import ASIDE_PHASES, stretches
-from analysis.spectrum import Floats, band_powers
+from analysis.spectrum import BANDS, Floats, band_powers
 from recording.model import Block
 
 EPOCH_S = 1.0
@@ -45,8 +45,7 @@ def phase_powers(clean: CleanSignal) -> list[PhasePower]:
     found = {}
     for label, blocks in groups.items():
         if len(starts := clean.starts(blocks, EPOCH_S)):
-            freqs_hz, power = clean.spectra(starts, EPOCH_S)
-            spectrum = power.mean(axis=(0, 1), dtype=np.float64)
+            freqs_hz, spectrum = clean.mean_spectrum(starts, EPOCH_S)
             bands = {n: float(p) for n, p in band_powers(freqs_hz, spectrum, clean.bands).items()}
             found[label] = (len(starts) * EPOCH_S, bands, freqs_hz, spectrum)
     rests = [label for label in found if groups[label][0].phase == "rest"]
@@ -87,7 +86,7 @@ def alpha_reactivity(clean: CleanSignal) -> AlphaReactivity:
     posterior = [index for index, name in enumerate(names) if name.startswith(("O", "P"))]
     sites = posterior or list(range(len(names)))
     closed, opened = (
-        float(np.median(band_powers(*clean.spectra(starts, EPOCH_S))["alpha"][:, sites].mean(1)))
+        float(np.median(clean.band_powers(starts, EPOCH_S, BANDS)["alpha"][:, sites].mean(1)))
         for starts in groups
     )
     ratio = closed / max(opened, 1e-12)

@@ -22,7 +22,7 @@ from analysis.quality.copies import copies_text, find_copies
 from analysis.quality.survey import Survey, survey
 from analysis.signals.review import Review
 from recording.attaching.codes import SENT_TABLE
-from recording.formats import read
+from recording.formats import opened
 from recording.formats.facts import Facts
 from recording.model import Recording
 from recording.questionnaires import questionnaire_answers, questionnaire_scores
@@ -50,14 +50,14 @@ def check_file(
     from analysis.report.page import save
 
     path = Path(path)
-    recording = read(path, facts)
-    surveyed = survey(recording)
-    try:
-        review, notes = Review.of(path), []
-    except AnalysisError as error:
-        review, notes = Review(), [f"The review is not used. {error}"]
-    result = _check(recording, surveyed, model, review, notes)
-    result.html = check_page(result, recording, surveyed, path.name)
+    with opened(path, facts) as recording:
+        surveyed = survey(recording)
+        try:
+            review, notes = Review.of(path), []
+        except AnalysisError as error:
+            review, notes = Review(), [f"The review is not used. {error}"]
+        result = _check(recording, surveyed, model, review, notes)
+        result.html = check_page(result, recording, surveyed, path.name)
     target = path.with_name(f"{path.stem}.check.html")
     if path.suffix.lower() != ".h5" and path.with_suffix(".h5").exists():
         target = path.with_name(f"{path.name}.check.html")  # The shorter name is that session's.

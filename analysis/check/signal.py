@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.quality.status import Contact
-from analysis.quality.survey import UNJUDGED, Survey
+from analysis.quality.survey import Survey
 from analysis.signals.epochs import Mask, mask_of, samples_of
 from recording.model import Block, Recording
 
@@ -88,15 +88,17 @@ def signal_quality(recording: Recording, survey: Survey) -> SignalQuality:
     blocks, zero, rate_hz = stretches(recording), origin(recording), recording.rate_hz
     counted = [b for b in blocks if b.phase not in (*ASIDE_PHASES, "practice")] or blocks
     scope = mask_of(recording, counted)
-    readable = survey.readable()
-    judged = scope & (survey.states != UNJUDGED).any(axis=1)
+    spells = survey.spells
+    in_scope, readable = spells.counts(scope), spells.readable
+    judged = in_scope * spells.judged
     # While the whole headset is off, no single electrode is to blame.
-    worn = judged & (2 * readable.sum(axis=1) >= readable.shape[1])
+    worn = spells.judged & (2 * readable.sum(axis=1) >= readable.shape[1])
     kept = np.full(readable.shape[1], judged.any())
     phases = [mask_of(recording, (b for b in blocks if b.phase == p)) for p in ("rest", "task")]
     for part in (scope, *phases):
-        if (samples := part & (worn if worn.any() else judged)).any():
-            kept &= readable[samples].mean(axis=0) >= KEPT_SHARE
+        counts = spells.counts(part & scope) * (worn if judged[worn].any() else spells.judged)
+        if counts.any():
+            kept &= counts @ readable / counts.sum() >= KEPT_SHARE
     electrodes = [
         ElectrodeQuality(
             standing.eeg_share,
@@ -112,7 +114,7 @@ def signal_quality(recording: Recording, survey: Survey) -> SignalQuality:
         )
     ]
     missing_s = sum(_missing_s(recording, block) for block in counted)
-    unjudged_s = float((survey.states[scope] == UNJUDGED).all(axis=1).sum()) / rate_hz
+    unjudged_s = float(in_scope[~spells.judged].sum()) / rate_hz
     return SignalQuality(
         electrodes=electrodes,
         blocks=[
@@ -137,7 +139,7 @@ def signal_quality(recording: Recording, survey: Survey) -> SignalQuality:
         trim_end_s=survey.trim_end_s,
         still_s=float(survey.still.sum()) / rate_hz,
         missing_s=missing_s,
-        unreadable_share=float((judged & ~worn).sum() / max(judged.sum(), 1)),
+        unreadable_share=float(judged[~worn].sum() / max(judged.sum(), 1)),
         lost_share=(missing_s + unjudged_s) / max(sum(b.end - b.start for b in counted), 1e-9),
     )
 

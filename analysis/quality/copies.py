@@ -219,7 +219,7 @@ def find_copies(recording: Recording) -> Copying:
     bridges: set[Pair] = set()
     starts = range(0, len(recording.data) - watch.size + 1, watch.size) if columns else range(0)
     for start in starts:
-        watch.take(recording.data[start : start + watch.size, columns])
+        watch.take(recording.data[start : start + watch.size][:, columns])
         # A finding also covers the spans that it took to be sure of it.
         for pair in watch.found - counts.keys():
             counts[pair] = watch.spans_alike(pair) - 1

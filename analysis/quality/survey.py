@@ -1,6 +1,7 @@
 """The three filters over a whole recording."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -8,15 +9,17 @@ from numpy.typing import NDArray
 
 from analysis.quality.contact import SHORTEST_S, SPAN_S, judge
 from analysis.quality.mains import find_mains, line_power, mains_amplitude_uv
-from analysis.quality.status import READABLE, Contact
+from analysis.quality.spells import STATES as STATES
+from analysis.quality.spells import UNJUDGED as UNJUDGED
+from analysis.quality.spells import Spells, is_readable
+from analysis.quality.status import Contact
 from analysis.quality.ticks import quantile, tick_samples, ticks_of
-from analysis.quality.trim import trim_end_s, trim_start_s
+from analysis.quality.trim import TRIM_SPAN_S, trim_end_s, trim_start_s
 from analysis.signals.epochs import Mask, runs, samples_of
 from analysis.spectrum import Floats
 from recording.model import Recording
+from recording.pieces import pieces
 
-STATES = tuple(Contact)
-UNJUDGED = STATES.index(Contact.WAITING)
 _STILL_SHARE_OF_USUAL = 0.05
 _RINGING_S = 0.3
 
@@ -35,13 +38,14 @@ class Survey:
     trim_start_s: float
     trim_end_s: float
 
+    @cached_property
+    def spells(self) -> Spells:
+        """The same states in a form that is quick to count."""
+        return Spells.of(self.states)
+
     def shares(self, samples: Mask | slice) -> dict[Contact, Floats]:
         """Per electrode, the share of the judged samples in each state. NaN if none was judged."""
-        states = self.states[samples]
-        # States last for seconds, so each run of alike samples is counted at once.
-        changes = np.flatnonzero(states[1:] != states[:-1]) // max(states.shape[1], 1) + 1
-        starts = np.unique(np.r_[0, changes])[: len(states)]
-        lengths, states = np.diff(starts, append=len(states)), states[starts]
+        lengths, states = self.spells.counts(samples), self.spells.states
         judged = lengths @ (states != UNJUDGED)
         return {
             state: lengths @ (states == code) / np.where(judged, judged, np.nan)
@@ -51,52 +55,59 @@ class Survey:
 
     def readable(self) -> Mask:
         """(samples, EEG channels): EEG, if need be under mains that the harmonic filter removes."""
-        return _readable(self.states)
-
-
-def _readable(states: NDArray[np.int8]) -> Mask:
-    eeg, mains = map(STATES.index, READABLE)
-    return (states == eeg) | (states == mains)
+        return is_readable(self.states)
 
 
 def survey(recording: Recording) -> Survey:
     """Judge a recording a few seconds at a time, as the live monitor does."""
     rate_hz, device = recording.rate_hz, recording.device
-    data = recording.data.take(device.eeg_indices, axis=1)
-    states = np.full(data.shape, UNJUDGED, np.int8)
+    count, columns = len(recording.data), device.eeg_indices
+    states = np.full((count, len(columns)), UNJUDGED, np.int8)
     spans = _spans(recording)
-    if not spans or not data.size:
-        unknown = np.full(data.shape[1], np.nan)
-        return Survey(states, np.zeros(len(data), bool), unknown, unknown, device.mains_hz, 0, 0)
+    if not spans or not states.size:
+        unknown = np.full(len(columns), np.nan)
+        return Survey(states, np.zeros(count, bool), unknown, unknown, device.mains_hz, 0, 0)
 
-    powers = np.array([line_power(data[context], rate_hz) for _, context in spans])
+    powers = np.array([line_power(_eeg(recording, context), rate_hz) for _, context in spans])
     mains_hz = device.mains_hz or find_mains(np.median(powers, axis=0))
     mains_uv = np.array([mains_amplitude_uv(power, mains_hz) for power in powers])
     amplitudes_uv = []
     for (span, context), noise_uv in zip(spans, mains_uv, strict=True):
-        found, amplitude_uv = judge(ticks_of(data[context], rate_hz), noise_uv, device.rail_uv)
-        states[span] = [STATES.index(state) for state in found]
+        ticks = ticks_of(_eeg(recording, context), rate_hz)
+        found, amplitude_uv = judge(ticks, noise_uv, device.rail_uv)
+        states[span] = np.array([STATES.index(state) for state in found], np.int8)
         amplitudes_uv.append(amplitude_uv)
     _heed_contact_sensing(recording, states)
 
-    segments = recording.segments()
-    start_s = trim_start_s(data[segments[0]], rate_hz)
-    end_s = trim_end_s(data[segments[-1]], rate_hz)
-    still = np.zeros(len(data), bool)
+    segments, reach = recording.segments(), round(TRIM_SPAN_S * rate_hz)
+    opening = slice(0, min(reach, segments[0].stop))
+    closing = slice(max(segments[-1].stop - reach, segments[-1].start), segments[-1].stop)
+    start_s = trim_start_s(_eeg(recording, opening), rate_hz)
+    end_s = trim_end_s(_eeg(recording, closing), rate_hz)
+    still = np.zeros(count, bool)
     margin = round(_RINGING_S * rate_hz)
-    for run in runs(_standing_still(data, rate_hz)):
+    for run in runs(_standing_still(recording)):
         if run.stop - run.start <= SPAN_S * rate_hz:
             # A filtered file rings on into its padding, so the edge of the run is no EEG either.
             still[max(run.start - margin, 0) : run.stop + tick_samples(rate_hz)] = True
         else:
-            states[run][states[run] != STATES.index(Contact.RAILED)] = STATES.index(Contact.FLAT)
+            for part in pieces(run.stop, len(columns), run.start):
+                railed = states[part] == STATES.index(Contact.RAILED)
+                states[part][~railed] = STATES.index(Contact.FLAT)
     for stretch in recording.bad_stretches:
         still[stretch] = True
-    states[still] = UNJUDGED
+    for run in runs(still):
+        states[run] = UNJUDGED
     for trimmed in (slice(round(start_s * rate_hz)), slice(-max(round(end_s * rate_hz), 1), None)):
         states[trimmed], still[trimmed] = UNJUDGED, False
     typical_uv = np.median(amplitudes_uv, axis=0), np.median(mains_uv, axis=0)
     return Survey(states, still, *typical_uv, mains_hz, start_s, end_s)
+
+
+def _eeg(recording: Recording, rows: slice) -> Floats:
+    data, columns = recording.data[rows], recording.device.eeg_indices
+    whole = len(columns) == data.shape[1]
+    return np.ascontiguousarray(data) if whole else data.take(columns, axis=1)
 
 
 def _heed_contact_sensing(recording: Recording, states: NDArray[np.int8]) -> None:
@@ -108,7 +119,7 @@ def _heed_contact_sensing(recording: Recording, states: NDArray[np.int8]) -> Non
         for row, (start, stop) in zip(own, pairwise(starts), strict=True):
             if not row["touches"]:
                 stretch = states[start:stop, column]
-                stretch[_readable(stretch)] = STATES.index(Contact.AIR)
+                stretch[is_readable(stretch)] = STATES.index(Contact.AIR)
 
 
 def _spans(recording: Recording) -> list[tuple[slice, slice]]:
@@ -129,15 +140,17 @@ def _spans(recording: Recording) -> list[tuple[slice, slice]]:
     return spans
 
 
-def _standing_still(data: Floats, rate_hz: float) -> Mask:
+def _standing_still(recording: Recording) -> Mask:
     """Where most of the electrodes that otherwise move are all but constant, or missing."""
-    ticks = ticks_of(data, rate_hz)
-    range_uv = np.where(ticks.flat, np.nan, ticks.high - ticks.low)
-    alive = ticks.flat.mean(axis=0) < 0.5
+    rate_hz, (count, width) = recording.rate_hz, recording.data.shape
+    parts = pieces(count, width, whole=tick_samples(rate_hz))
+    ticks = (ticks_of(_eeg(recording, part), rate_hz) for part in parts)
+    range_uv = np.concatenate([np.where(one.flat, np.nan, one.high - one.low) for one in ticks])
+    alive = np.isnan(range_uv).mean(axis=0) < 0.5
     if not alive.any():
-        return np.zeros(len(data), bool)
+        return np.zeros(count, bool)
     # Capped, so that quiet EEG does not seem still beside a long spell in the air.
     limit_uv = np.minimum(_STILL_SHARE_OF_USUAL * quantile(range_uv, 0.5), 1.0)
     still = (~(range_uv >= limit_uv))[:, alive].mean(axis=1) > 0.5
     samples = np.repeat(still, tick_samples(rate_hz))
-    return np.pad(samples, (0, len(data) - len(samples)), mode="edge")
+    return np.pad(samples, (0, count - len(samples)), mode="edge")

@@ -1,16 +1,16 @@
 """Cutting a recording into epochs, and their spectra."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis.spectrum import Floats, psd, without_harmonics
 from recording.model import Block, Recording
+from recording.pieces import pieces
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
-_BATCH_VALUES = 1_000_000
 
 
 def runs(mask: Mask) -> list[slice]:
@@ -50,7 +50,15 @@ def epoch_starts(
 
 def cut(data: Floats, starts: Indices, size: int, columns: Sequence[int]) -> Floats:
     """A copy of the epochs, as (epochs, samples, channels)."""
-    return data[starts[:, None] + np.arange(size)][..., columns]
+    epochs = np.empty((len(starts), size, len(columns)), data.dtype)
+    for epoch, start in zip(epochs, starts.tolist(), strict=True):
+        data[start : start + size].take(columns, axis=1, out=epoch)
+    return epochs
+
+
+def batches(starts: Indices, size: int, channels: int) -> Iterator[Indices]:
+    """The epochs in groups that take little memory."""
+    return (starts[part] for part in pieces(len(starts), size * channels))
 
 
 def epoch_spectra(
@@ -63,10 +71,7 @@ def epoch_spectra(
     rate_hz = recording.rate_hz
     freqs_hz = np.fft.rfftfreq(size, 1 / rate_hz)
     power = np.empty((len(starts), len(columns), len(freqs_hz)), np.float32)
-    batch = max(1, _BATCH_VALUES // (size * recording.data.shape[1]))
-    for first in range(0, len(starts), batch):
-        epochs = cut(recording.data, starts[first : first + batch], size, columns)
-        power[first : first + batch] = without_harmonics(
-            *psd(epochs, rate_hz, window_s=size / rate_hz), mains_hz
-        )
+    for part in pieces(len(starts), size * len(columns)):
+        epochs = cut(recording.data, starts[part], size, columns)
+        power[part] = without_harmonics(*psd(epochs, rate_hz, window_s=size / rate_hz), mains_hz)
     return freqs_hz, power

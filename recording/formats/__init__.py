@@ -3,6 +3,8 @@
 Each reader module has `read(path, facts) -> Contents`, and `assembly` makes a recording of that.
 """
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
 
@@ -29,7 +31,17 @@ def read(path: str | Path, facts: Facts | None = None) -> Recording:
 
     Raises `RecordingError` with the cause and remedy: a `MissingFactsError` if `facts` can help.
     """
-    path, facts = Path(path), facts or Facts()
+    return _read(Path(path), facts or Facts(), None)
+
+
+@contextmanager
+def opened(path: str | Path, facts: Facts | None = None) -> Iterator[Recording]:
+    """As `read`, for work that takes `data` in pieces: a session's stays in its file meanwhile."""
+    with ExitStack() as closer:
+        yield _read(Path(path), facts or Facts(), closer)
+
+
+def _read(path: Path, facts: Facts, closer: ExitStack | None) -> Recording:
     try:
         if path.is_dir() and not is_recording_folder(path):
             raise folder_error(path)
@@ -44,7 +56,7 @@ def read(path: str | Path, facts: Facts | None = None) -> Recording:
         if reader == SESSION:
             from recording.formats.session import read_session
 
-            return read_session(path, facts)
+            return read_session(path, facts, closer)
         from recording.formats.assembly import assemble
         from recording.formats.bids_events import take_bids_events
         from recording.formats.pauses import take_pauses

@@ -1,6 +1,9 @@
 """StressLab's own session files."""
 
+from contextlib import ExitStack
 from pathlib import Path
+
+import numpy as np
 
 from recording import hdf5
 from recording.formats.contents import Column
@@ -11,9 +14,9 @@ from recording.sites import microvolts_per
 from recording.typed_facts import facts_as_typed
 
 
-def read_session(path: Path, facts: Facts) -> Recording:
+def read_session(path: Path, facts: Facts, closer: ExitStack | None = None) -> Recording:
     """A session states its own rate and units, but may have been recorded without its sites."""
-    recording = hdf5.read(path)
+    recording = hdf5.read(path, closer)
     if facts.channels:
         _name_sites(recording, path, facts.channels)
     if unused := [f"--{name}" for name in facts_as_typed(facts) if name != "channels"]:
@@ -43,7 +46,9 @@ def _name_sites(recording: Recording, path: Path, names: tuple[str, ...]) -> Non
                     ("channels",),
                     len(old),
                 )
-            recording.data[:, at] *= gain
+            if gain != 1:
+                recording.data = np.asarray(recording.data)
+                recording.data[:, at] *= gain
     recording.device = recording.device.model_copy(update={"channels": channels})
     recording.info.left_out = {
         name: why for name, why in recording.info.left_out.items() if name not in before

@@ -11,9 +11,9 @@ from analysis.body.model import Source
 from analysis.body.rhythm import NO_HEARTBEAT
 from analysis.body.skin import NO_SKIN
 from analysis.body.summary import Body, Measures
-from analysis.check.stressor.change import COUNT_DEVIATIONS, Change, noise_margin
+from analysis.check.stressor.change import COUNT_DEVIATIONS, Change, column_heading, noise_margin
 from analysis.check.stressor.contrast import Contrast
-from analysis.signals.epochs import Mask, mask_of
+from analysis.signals.epochs import Mask, mask_of, runs
 from analysis.signals.repeats import repeated
 from analysis.spectrum import Floats
 from recording.model import Block, Recording
@@ -40,7 +40,7 @@ class Quantity:
     @property
     def heading(self) -> str:
         """Of a table's column."""
-        return f"{self.label}, {self.unit}"
+        return column_heading(self.name, self.label, self.unit)
 
 
 QUANTITIES = (
@@ -121,7 +121,7 @@ def _fresh(recording: Recording, contrast: Contrast) -> Mask | None:
     fresh = np.ones(len(recording.time), bool)
     for blocks in (contrast.rest, contrast.task):
         own = mask_of(recording, blocks)
-        fresh[own] = ~repeated(recording.data[own])
+        fresh[own] = ~repeated(recording.data, runs(own))
     return fresh
 
 
