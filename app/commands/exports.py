@@ -1,6 +1,5 @@
 """The command that writes recordings for other tools."""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +8,7 @@ import typer
 from app.commands.facts import Board, Channels, Rate, Stream, Unit, facts_from
 from app.commands.output import AsJson, result, tell, warn
 from app.study.files import recordings_in
-from recording import exports, read
+from recording import exports
 
 
 def export(
@@ -30,7 +29,7 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write recordings as BIDS, EDF+, FIF or CSV. No file is overwritten."""
-    reader = partial(read, facts=facts_from(rate, unit, channels, board, stream))
+    facts = facts_from(rate, unit, channels, board, stream)
     warnings: list[str] = []
     failed: list[str] = []
 
@@ -39,7 +38,7 @@ def export(
         warn(text)
 
     try:
-        written = exports.export(recordings_in(files), format, out, tell, warn=note, reader=reader)
+        written = exports.export(recordings_in(files), format, out, tell, warn=note, facts=facts)
     except exports.ExportError as error:
         written, failed = error.written, error.failures
     for failure in failed:

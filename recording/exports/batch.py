@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
@@ -9,7 +10,8 @@ from pathlib import Path
 
 from recording.errors import RecordingError
 from recording.files import numbered, safe_name
-from recording.formats import read
+from recording.formats import opened
+from recording.formats.facts import Facts
 from recording.model import Recording
 
 Source = Recording | str | Path
@@ -50,11 +52,13 @@ def export(
     progress: Callable[[str], None] = lambda text: None,
     *,
     warn: Callable[[str], None] = warnings.warn,
-    reader: Callable[[Path], Recording] = read,
+    reader: Callable[[Path], Recording] | None = None,
+    facts: Facts | None = None,
 ) -> list[Path]:
     """Export each source and list the new files. Raises `ExportError` last, if any failed.
 
     `out` is a file if there is one source and it has the format's suffix, and otherwise a folder.
+    Files are read with `facts`, a session's samples piece by piece, unless a `reader` is given.
     """
     if format.lower() not in FORMATS:
         raise RecordingError(f"There is no format '{format}'. Choose {', '.join(FORMATS)}.")
@@ -75,10 +79,10 @@ def export(
             path = out / f"{_claim(Path(name).stem, stems)}{form.tail}{form.suffix}"
         say = partial(_about, name, warn)
         try:
-            recording = source if isinstance(source, Recording) else reader(Path(source))
-            for warning in recording.info.warnings:
-                say(warning)
-            written += write(recording, path, say)
+            with _recording_of(source, reader, facts) as recording:
+                for warning in recording.info.warnings:
+                    say(warning)
+                written += write(recording, path, say)
         except RecordingError as error:
             failures.append(f"{name} was not exported. {error}")
         except OSError as error:
@@ -91,6 +95,14 @@ def export(
     if failures:
         raise ExportError(failures, written)
     return written
+
+
+def _recording_of(
+    source: Source, reader: Callable[[Path], Recording] | None, facts: Facts | None
+) -> AbstractContextManager[Recording]:
+    if isinstance(source, Recording):
+        return nullcontext(source)
+    return nullcontext(reader(Path(source))) if reader else opened(source, facts)
 
 
 def _about(name: str, warn: Callable[[str], None], text: str) -> None:

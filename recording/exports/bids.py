@@ -1,25 +1,28 @@
 """BIDS-EEG. mne-bids writes each recording apart, and it then joins the dataset."""
 
-import re
 import warnings
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
 
 import mne_bids
+import numpy as np
+from mne.io import RawArray
 from mne.io.constants import FIFF
 
-from recording.body_signals import IN_WORDS, MICROSIEMENS
+from recording.body_signals import IN_WORDS
 from recording.errors import RecordingError
+from recording.exports import brainvision
 from recording.exports.bids_events import table_of, with_results
 from recording.exports.bids_physio import write_physio
 from recording.exports.bids_places import OWN_KEY, Place, fingerprint, place_of
+from recording.exports.bids_questionnaires import write_questionnaires
 from recording.exports.bids_tables import cell, json_text, read_json, read_tsv, tsv_text
-from recording.exports.events import events_of, one_line
-from recording.exports.grid import Grid, Warn
-from recording.exports.mne_raw import raw_of, volts_per
 from recording.exports.staging import deliver, drafts_in
 from recording.files import replace_text
+from recording.gridded.events import events_of, one_line
+from recording.gridded.grid import Grid, Warn
+from recording.gridded.mne_raw import info_of, volts_per
 from recording.model import Recording, Row
 from recording.sites import site_name
 
@@ -45,12 +48,13 @@ def write(recording: Recording, root: Path, warn: Warn) -> list[Path]:
         raise RecordingError("BIDS-EEG needs a channel of EEG, and it has none. Export FIF or CSV.")
     grid = Grid(recording, warn)
     participants = read_tsv(root / "participants.tsv", "participant_id")
-    place = place_of(recording, root, participants)
+    samples = fingerprint(recording)
+    place = place_of(recording, samples, root, participants)
     code = cell(recording.info.participant)
     if place.subject != code.removeprefix("sub-"):
         warn(f"Participant {code} is sub-{place.subject}; participants.tsv keeps the code.")
     with drafts_in(root) as drafts:
-        vhdr = _write_recording(grid, place, drafts, warn)
+        vhdr = _write_recording(grid, samples, place, drafts, warn)
         lists = _lists(recording, place, root, vhdr.relative_to(drafts), participants)
         _describe_dataset(drafts, root)
         updates = {}
@@ -63,12 +67,15 @@ def write(recording: Recording, root: Path, warn: Warn) -> list[Path]:
         return deliver(drafts, root, lambda: _update(updates))
 
 
-def _write_recording(grid: Grid, place: Place, drafts: Path, warn: Warn) -> Path:
+def _write_recording(grid: Grid, samples: str, place: Place, drafts: Path, warn: Warn) -> Path:
     recording, info = grid.recording, grid.recording.info
     events = with_results(grid, events_of(grid, warn))
     codes = {label: code for code, label in enumerate(sorted({e.label for e in events}), 1)}
+    grid.warn_of_holes()
+    # mne-bids describes a stand-in of one sample, and `brainvision` then writes the real ones.
     # With no montage: BIDS wants electrodes.tsv for measured positions only.
-    raw = raw_of(grid, [replace(event, values={}) for event in events], siemens=False)
+    stand_in = np.zeros((len(recording.channels), 1))
+    raw = RawArray(stand_in, info_of(grid, siemens=False), verbose="error")
     # mne-bids knows no pulse channel, so the body's are typed in its table afterwards.
     for signal in raw.info["chs"]:
         if signal["kind"] in (FIFF.FIFFV_BIO_CH, FIFF.FIFFV_RESP_CH):
@@ -79,7 +86,6 @@ def _write_recording(grid: Grid, place: Place, drafts: Path, warn: Warn) -> Path
             path = mne_bids.write_raw_bids(
                 raw,
                 mne_bids.BIDSPath(root=drafts, datatype="eeg", **asdict(place)),
-                event_id=codes or None,
                 allow_preload=True,
                 format="BrainVision",
                 verbose="error",
@@ -87,6 +93,7 @@ def _write_recording(grid: Grid, place: Place, drafts: Path, warn: Warn) -> Path
         except ValueError as error:
             raise RecordingError(f"mne-bids refused it ({error}). Export FIF or CSV.") from error
     vhdr = Path(path.fpath)
+    brainvision.complete(vhdr, grid, events, codes)
 
     def beside(ending: str) -> Path:
         return vhdr.with_name(vhdr.name.removesuffix("eeg.vhdr") + ending)
@@ -101,19 +108,21 @@ def _write_recording(grid: Grid, place: Place, drafts: Path, warn: Warn) -> Path
             row["units"] = cell(channel.unit)
         if channel.type in _BODY_TYPES:
             row["type"], row["description"] = _BODY_TYPES[channel.type], IN_WORDS[channel.type]
-    _state_skin_units(vhdr, recording)
     write_physio(grid, beside, warn)
     beside("channels.tsv").write_text(tsv_text(rows), encoding="utf-8")
+    task_name = one_line(info.protocol_name) or place.task
+    write_questionnaires(grid, vhdr, task_name)
     sited = any(site_name(recording.channels[index]) for index in recording.device.eeg_indices)
     sidecar = read_json(beside("eeg.json")) | {
-        "TaskName": one_line(info.protocol_name) or place.task,
+        "TaskName": task_name,
+        "RecordingDuration": (grid.length - 1) / recording.rate_hz,
         "Manufacturer": "n/a",  # mne-bids names the maker of the file format.
         "ManufacturersModelName": cell(recording.device.name),
         "EEGPlacementScheme": "based on the extended 10/20 system" if sited else "n/a",
         OWN_KEY: {
             "Id": info.id,
             "Resumes": info.resumes or None,
-            "Fingerprint": fingerprint(recording),
+            "Fingerprint": samples,
             "Outcome": info.outcome,
             "Seed": info.seed,
             "Notices": recording.notices,
@@ -124,15 +133,6 @@ def _write_recording(grid: Grid, place: Place, drafts: Path, warn: Warn) -> Path
         sidecar[key] = sum(row["type"] == "MISC" for row in rows)
     beside("eeg.json").write_text(json_text(sidecar), encoding="utf-8")
     return vhdr
-
-
-def _state_skin_units(vhdr: Path, recording: Recording) -> None:
-    """pybv gives no unit to what is no voltage."""
-    text = vhdr.read_text(encoding="utf-8")
-    for number, channel in enumerate(recording.device.channels, 1):
-        if channel.unit == MICROSIEMENS:
-            text = re.sub(rf"(?m)^(Ch{number}=.*,)n/a$", rf"\1{MICROSIEMENS}", text)
-    vhdr.write_text(text, encoding="utf-8")
 
 
 def _lists(

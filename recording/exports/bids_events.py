@@ -5,8 +5,8 @@ from typing import Any
 
 from lettering.names import word_characters
 from recording.exports.bids_tables import MISSING, cell, tsv_text
-from recording.exports.events import Event, event_at, labels_of
-from recording.exports.grid import Grid
+from recording.gridded.events import Event, event_at, labels_of
+from recording.gridded.grid import Grid
 from recording.model import Row
 
 _ANSWERED = {

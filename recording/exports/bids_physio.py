@@ -9,10 +9,10 @@ import numpy as np
 
 from recording.exports.bids_places import OWN_KEY
 from recording.exports.bids_tables import MISSING, cell, json_text
-from recording.exports.grid import Grid, Warn
-from recording.exports.names import distinct
 from recording.exports.streams import description, even_rows, on_axis
+from recording.gridded.grid import Grid, Warn
 from recording.model import Stream
+from recording.names import distinct
 
 _STANDARD_NAMES = {"ecg": "cardiac", "ppg": "cardiac", "resp": "respiratory"}
 _TIME = {"Description": "When the sample was taken, as an onset of the events.", "Units": "s"}

@@ -10,8 +10,9 @@ import numpy as np
 
 from recording.errors import RecordingError
 from recording.exports.bids_tables import MISSING, cell, read_json
-from recording.exports.names import in_ascii
 from recording.model import Recording, Row
+from recording.names import in_ascii
+from recording.pieces import pieces
 
 OWN_KEY = "StressLab"
 """Holds, in a recording's sidecar, what BIDS has no field for."""
@@ -29,14 +30,19 @@ class Place:
 
 def fingerprint(recording: Recording) -> str:
     """The same for the same samples. An imported file has no lasting id to know it by."""
-    digest = hashlib.sha256(np.ascontiguousarray(recording.data).data)
-    digest.update(recording.time.tobytes())
+    digest = hashlib.sha256()
+    for part in pieces(*recording.data.shape):
+        digest.update(np.ascontiguousarray(recording.data[part]).data)
+    digest.update(np.ascontiguousarray(recording.time).data)
     return digest.hexdigest()[:32]
 
 
-def place_of(recording: Recording, root: Path, participants: list[Row]) -> Place:
-    """A new session of the participant, or the next run of the one that was interrupted."""
-    info, samples = recording.info, fingerprint(recording)
+def place_of(recording: Recording, samples: str, root: Path, participants: list[Row]) -> Place:
+    """A new session of the participant, or the next run of the one that was interrupted.
+
+    `samples` is the recording's `fingerprint`.
+    """
+    info = recording.info
     subject = _subject(cell(info.participant), root, participants)
     task = _label(info.protocol_name) or "recording"
     home = root / f"sub-{subject}"

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from recording.errors import RecordingError
-from recording.exports.events import one_line
+from recording.gridded.events import one_line
 from recording.model import Row
 
 MISSING = "n/a"

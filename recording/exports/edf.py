@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recording.errors import RecordingError
-from recording.exports.events import GAP, Event, events_of
-from recording.exports.grid import Grid, Warn
-from recording.exports.names import distinct, in_ascii
 from recording.exports.staging import deliver, drafts_in, require_free
 from recording.exports.streams import EVENT_RATE_HZ, on_axis
+from recording.gridded.events import GAP, Event, events_of
+from recording.gridded.grid import Grid, Warn
 from recording.model import Channel, Recording
+from recording.names import distinct, in_ascii
 from recording.sites import microvolts_per
 
 _STEPS = 65535
@@ -47,14 +47,15 @@ def write(recording: Recording, path: Path, warn: Warn) -> list[Path]:
     if padding:
         events.append(Event(grid.length, padding, GAP))
     own = (
-        _Column(channel, np.pad(grid.column(index), (0, padding), mode="edge"), rate_hz)
-        for index, channel in enumerate(recording.device.channels)
+        _Column(channel, np.pad(values, (0, padding), mode="edge"), rate_hz)
+        for channel, values in zip(recording.device.channels, grid.columns(), strict=True)
     )
     further = list(
         _further(grid, (grid.length + padding) // per_record, per_record, record_s, events, warn)
     )
     if any(len(event.label) > _LONGEST_LABEL for event in events):
         warn(f"Labels were cut to {_LONGEST_LABEL} characters. Other formats keep them whole.")
+    grid.warn_of_holes()
     notices = [_word(notice.replace("× ", "x")) for notice in recording.notices]
     edf = edfio.Edf(
         _signals(

@@ -4,15 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from mne.io import RawArray
+from mne.io import BaseRaw
 
-from recording.exports.grid import Grid, Warn
-from recording.exports.mne_raw import to_raw
-from recording.exports.names import distinct, in_ascii
 from recording.exports.staging import deliver, drafts_in, require_free
 from recording.exports.stream_tables import write_samples
 from recording.exports.streams import on_axis
+from recording.gridded.grid import Grid, Warn
+from recording.gridded.mne_raw import unloaded_raw
 from recording.model import Channel, Recording, Stream
+from recording.names import distinct, in_ascii
 
 _BLOCK_EDGES = ("block_start", "block_end", "pause", "resume", "stimulus_lost")
 
@@ -24,12 +24,12 @@ def write(recording: Recording, path: Path, warn: Warn) -> list[Path]:
     """
     require_free(path)
     with drafts_in(path.parent) as drafts:
-        _save(to_raw(recording, warn), drafts / path.name, "single", warn)
-        grid = Grid(recording, _quiet)
+        grid = Grid(recording, warn)
+        _save(unloaded_raw(grid, warn), drafts / path.name, "single", warn)
         for name, stream in on_axis(grid, warn):
             stem = f"{path.stem.removesuffix('_raw')}_stream-{name}"
             if stream.device.rate_hz:
-                raw = to_raw(_alone(grid, stream), warn)
+                raw = unloaded_raw(Grid(_alone(grid, stream), warn), warn)
                 _save(raw, drafts / f"{stem}_raw.fif", "double", _quiet)
             else:
                 write_samples(stream, 0.0, drafts / f"{stem}.csv")
@@ -55,7 +55,7 @@ def _alone(grid: Grid, stream: Stream) -> Recording:
     return Recording(recording.info, device, data, stream.time, stream.time, markers, stream.gaps)
 
 
-def _save(raw: RawArray, path: Path, precision: str, warn: Warn) -> None:
+def _save(raw: BaseRaw, path: Path, precision: str, warn: Warn) -> None:
     names = distinct(in_ascii(name) for name in raw.ch_names)
     raw.rename_channels(dict(zip(raw.ch_names, names, strict=True)), verbose="error")
     notes = raw.annotations

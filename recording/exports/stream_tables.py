@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from recording.exports.names import distinct
 from recording.exports.streams import description
 from recording.model import Recording, Row, Stream
+from recording.names import distinct
 from spreadsheets.writing import write_columns
 
 _ROWS_AT_ONCE = 32_768

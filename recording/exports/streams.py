@@ -8,14 +8,15 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from recording.exports.grid import Grid, Warn
-from recording.model import Device, Gap, Recording, Row, Stream, stream_name
+from recording.gridded.grid import Grid, Warn
+from recording.model import Device, Gap, Row, Stream, stream_name
+from recording.parts.recorded import Recorded
 
 EVENT_RATE_HZ = 10.0
 """For a stream with no rate, in a format that needs one. No heart beats faster."""
 
 
-def named_streams(recording: Recording) -> dict[str, Stream]:
+def named_streams(recording: Recorded) -> dict[str, Stream]:
     """Those with samples, under names that suit a file."""
     streams: dict[str, Stream] = {}
     for name, stream in recording.streams.items():

@@ -5,13 +5,13 @@ import math
 from dataclasses import asdict
 from pathlib import Path
 
-from recording.exports.grid import Warn
-from recording.exports.names import distinct
 from recording.exports.staging import deliver, drafts_in, require_free
 from recording.exports.stream_tables import stream_tables, write_samples
 from recording.exports.streams import named_streams
 from recording.files import safe_name
+from recording.gridded.grid import Warn
 from recording.model import Recording, Row
+from recording.names import distinct
 from spreadsheets.writing import write_csv
 
 EXCEL_ROWS = 1_048_576

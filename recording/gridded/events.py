@@ -79,11 +79,5 @@ def event_at(grid: Grid, time: float, label: str, duration_s: object = None) -> 
 
 
 def _holes(grid: Grid) -> list[slice]:
-    """Where EEG is no number. A channel with none at all is bad by itself, and spoils no other."""
-    missing = np.zeros(len(grid.rows), bool)
-    for index in grid.recording.device.eeg_indices:
-        known = np.isfinite(grid.recording.data[:, index])
-        if known.any():
-            missing |= ~known
-    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))
+    edges = np.flatnonzero(np.diff(grid.holes.eeg_missing, prepend=False, append=False))
     return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from recording import RecordingError, read
 from recording.exports import FORMATS, ExportError, export, staging, tables
-from recording.exports.mne_raw import to_raw
+from recording.gridded.mne_raw import to_raw
 from recording.model import Channel, Marker
 from tests.processes import stresslab
 from tests.recording.exported import CHANNELS, PROBES, START, contents, session, stretches

@@ -15,6 +15,17 @@ from recording.exports import ExportError, export
 from recording.model import Marker
 from tests.recording.exported import START, contents, session
 
+ASKED = {"block": "after", "onset": START + 25, "questionnaire": "mood", "measures": "state"}
+QUESTIONNAIRES = {
+    # A block that crashed has only its log, in which the last answer to an item stands.
+    "questionnaire_answers_log": [
+        ASKED | {"item": "calm", "response": "No", "value": 0, "reversed": True},
+        ASKED | {"item": "calm", "response": "Yes", "value": 1, "reversed": True},
+        ASKED | {"item": "why", "response": '"a\tb\n安静', "value": None, "reversed": False},
+    ],
+    "questionnaire_scores": [ASKED | {"scale": "tension", "value": 2.5, "finished": True}],
+}
+
 
 def validator_errors(root, cache):
     """What `bids-validator-deno` finds when it is run as its launcher does, less the network."""
@@ -41,9 +52,26 @@ def table(path):
 def dataset(tmp_path_factory):
     root, first = tmp_path_factory.mktemp("bids"), session()
     first.markers += [Marker(START - 2, '"early\t安静', {"text": 'a "b"\n'})]
+    first.tables |= QUESTIONNAIRES
     sources = [first, session(drift=0, resumes=first.info.id), session(drift=1e-4)]
     export(sources + [session(code) for code in ("P-01", "p01", "王")], "bids", root, warn=print)
     return root
+
+
+def test_questionnaires_go_with_their_recording(dataset):
+    answers, scores = sorted(dataset.rglob("*_beh.tsv"))
+    assert answers.relative_to(dataset).as_posix() == (
+        "sub-P01/ses-01/beh/sub-P01_ses-01_task-mattstress_acq-answers_run-1_beh.tsv"
+    )
+    assert table(answers)[["item", "response", "value"]].values.tolist() == [
+        ["calm", "Yes", "1"],
+        ["why", "″a b 安静", "n/a"],
+    ]
+    assert table(scores)[["name", "value"]].values.tolist() == [["mood.tension", "2.5"]]
+    assert float(table(scores).onset_s[0]) == pytest.approx(25 * 1.002, abs=1e-4)  # With drift.
+    for path in (answers, scores):
+        described = json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
+        assert set(described) == {"TaskName", *table(path).columns}
 
 
 def test_participants_sessions_and_runs_do_not_collide(dataset):

@@ -11,8 +11,9 @@ from app.console.controls import button, caption, choice, column, row, say, type
 from app.console.files.choosing import BETWEEN, RECORDINGS, typed_paths
 from app.console.files.transfer import Job, Transfer
 from app.study.files import recordings_in
-from recording import RecordingError, read
+from recording import RecordingError
 from recording.exports import FORMATS, ExportError, export
+from recording.formats import opened
 from recording.formats.facts import Facts
 from recording.formats.recognition import is_recording_folder
 
@@ -59,11 +60,11 @@ class ExportDialog(Transfer):
             write = partial(export, files, kind, target, self._advanced.emit, warn=warnings.append)
             if len(files) == 1:
                 # Read apart, since `export` would report missing facts as just a failure.
-                recording = read(files[0], facts)
-                write(reader=lambda _: recording)
+                with opened(files[0], facts) as recording:
+                    write(reader=lambda _: recording)
                 return warnings
             try:
-                write(reader=partial(read, facts=facts))
+                write(facts=facts)
             except ExportError as error:
                 raise RecordingError(self._take_failures(files, error.failures, warnings)) from None
             return [f"It holds all {len(files)} recordings.", *_grouped(warnings)]
