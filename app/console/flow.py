@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.quality.status import QualityReport
-from app.console.live.sensors import Sensors
+from app.console.sensors import Sensors
 from app.session.messages import (
     Alarm,
     Connected,

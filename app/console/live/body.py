@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QWidget
 
 from app.console import theme
 from app.console.controls import label, say
-from app.console.live.sensors import Sensor, Sensors
+from app.console.sensors import Sensor, Sensors
 
 _FRAME_MS = 250
 _MOST_TILES = 5
