@@ -75,7 +75,7 @@ def test_the_index_lists_every_page():
 
 def test_search_puts_a_heading_before_a_mention_and_wants_every_word():
     assert search("SPARE journal")[0].place == find("faults#the-spare-journal")
-    assert search("spare journal xylophone") == search(" ") == []
+    assert search("spare journal xylophone") == search(" ") == search("aseline") == []
 
 
 @pytest.mark.parametrize("name", ["vmd", "recipes/vmd", "docs\\recipes\\VMD.md"])

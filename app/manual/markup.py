@@ -14,7 +14,7 @@ from app.manual.pages import Place
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 _CELL_PICTURE_PX = 125
-_TABLE = '<table width="100%" cellspacing="0" cellpadding="5" border="1">'
+_TABLE = '<table width="99%" cellspacing="0" cellpadding="5">'
 
 
 @dataclass

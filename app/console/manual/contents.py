@@ -27,6 +27,7 @@ class Contents(QTreeWidget):
     def list_pages(self) -> None:
         """Show the contents."""
         self.clear()
+        self._found = False
         for part in read_page(INDEX).sections[1:]:
             group = _item(self, part.title, part.place, bold=True)
             for file in dict.fromkeys(p.file for p in map(part.place.follow, part.links) if p):
@@ -41,6 +42,7 @@ class Contents(QTreeWidget):
     def list_found(self, sections: list[Section]) -> None:
         """Show these sections under their pages, in their order."""
         self.clear()
+        self._found = True
         pages: dict[object, QTreeWidgetItem] = {}
         for section in sections:
             file = section.place.file
@@ -56,7 +58,10 @@ class Contents(QTreeWidget):
         """Select a place, or else its page."""
         items = {row.value().data(0, _PLACE): row.value() for row in QTreeWidgetItemIterator(self)}
         if item := items.get(place) or items.get(Place(place.file)):
-            item.setExpanded(True)
+            if not self._found:  # Only this page's headings are spread out.
+                for other in items.values():
+                    if other.parent() and other is not item.parent():
+                        other.setExpanded(other is item)
             self.setCurrentItem(item)
             self.scrollToItem(item)
         else:

@@ -1,6 +1,6 @@
 """The manual's window: contents and search on the left, a page on the right."""
 
-from PySide6.QtCore import Qt, QTimer, QUrl
+from PySide6.QtCore import QRegularExpression, Qt, QTimer, QUrl
 from PySide6.QtGui import QColor, QDesktopServices, QKeySequence, QShortcut, QTextCursor
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QTextEdit, QWidget
 
@@ -10,7 +10,7 @@ from app.console.manual.contents import Contents
 from app.console.page_view import PageView
 from app.manual.markup import read_page
 from app.manual.pages import INDEX, Place
-from app.manual.search import search
+from app.manual.search import pattern, search
 
 _SIDE_LINES = 14
 _TYPING_PAUSE_MS = 200
@@ -18,7 +18,8 @@ _STYLE = f"""
 a {{ color: {theme.LIGHT.accent}; }}
 h2, h3 {{ margin-top: 22px; }}
 li {{ margin-bottom: 4px; }}
-table {{ border-collapse: collapse; border-color: {theme.LIGHT.line}; margin: 8px 0; }}
+table {{ border-collapse: collapse; margin: 8px 0; }}
+td {{ border-bottom: 1px solid {theme.LIGHT.line}; }}
 th {{ background-color: {theme.LIGHT.info_fill}; text-align: left; }}
 code, pre {{ font-family: Consolas, Menlo, "DejaVu Sans Mono", monospace; }}
 pre {{ background-color: {theme.LIGHT.info_fill}; white-space: pre-wrap; }}
@@ -127,8 +128,8 @@ class ManualWindow(QWidget):
     def _highlight(self) -> None:
         marks, document = [], self.text.document()
         for word in self.query.text().split():
-            cursor = QTextCursor(document)
-            while len(word) > 1 and not (cursor := document.find(word, cursor)).isNull():
+            cursor, sought = QTextCursor(document), QRegularExpression(pattern(word))
+            while len(word) > 1 and not (cursor := document.find(sought, cursor)).isNull():
                 marks.append(mark := QTextEdit.ExtraSelection())
                 mark.cursor = cursor
                 mark.format.setBackground(QColor(theme.DARK.alarm_beat))

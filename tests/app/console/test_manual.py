@@ -34,7 +34,7 @@ def t(open_window, monkeypatch):
 @pytest.fixture
 def viewer(qtbot):
     qtbot.addWidget(viewer := ManualWindow())
-    viewer.resize(760, 420)
+    viewer.resize(900, 420)
     with qtbot.waitActive(viewer, timeout=60_000):
         viewer.show()
         viewer.activateWindow()
