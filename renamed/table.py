@@ -13,6 +13,7 @@ MODULES = {
     "analysis.timing": "analysis.equipment.timing",
     "analysis.validation": "analysis.learning.within_session",
     "app.console.live.sensors": "app.console.sensors",
+    "app.study.files": "recording.studies.folders",
     "drivers.brainflow_boards": "drivers.brainflow.driver",
     "drivers.brainflow_presets": "drivers.brainflow.presets",
     "drivers.cyton": "drivers.brainflow.cyton",
@@ -83,4 +84,5 @@ MODULES = {
     "recording.studies.assay_table": "recording.sheets.assay_table",
     "recording.studies.identifying": "recording.sheets.identifying",
     "recording.studies.people": "recording.sheets.people",
+    "recording.typed_facts": "recording.formats.typed_facts",
 }

@@ -8,7 +8,7 @@ from typing import Any, TypedDict
 
 from recording.errors import RecordingError
 from recording.formats.facts import Facts
-from recording.typed_facts import FACT_NAMES, typed_facts
+from recording.formats.typed_facts import FACT_NAMES, typed_facts
 
 Place = str | PathLike[str]
 

@@ -12,7 +12,7 @@ from analysis.errors import AnalysisError
 from recording.errors import RecordingError
 from recording.exports import ExportError
 from recording.formats.facts import MissingFactsError
-from recording.typed_facts import reworded
+from recording.formats.typed_facts import reworded
 from spreadsheets.errors import TableError
 from stresslab.shadows import PACKAGES, refuse_shadows
 

@@ -9,10 +9,10 @@ from typing import Any, Protocol, Unpack
 import pandas as pd
 
 from recording import Facts, RecordingError, studies
+from recording.formats.typed_facts import facts_as_typed
 from recording.roles import some
 from recording.studies import Dataset, Entry
 from recording.studies.folders import folder_of
-from recording.typed_facts import facts_as_typed
 from stresslab.arguments import Place, Told, each, facts_of, paths_of, refuse_facts
 from stresslab.errors import verb, warn
 from stresslab.sessions import OneRecording, Session, already_read, announced

@@ -7,8 +7,8 @@ import typer
 
 from app.commands.facts import Board, Channels, Rate, Stream, Unit, facts_from
 from app.commands.output import AsJson, result, tell, warn
-from app.study.files import recordings_in
 from recording import exports
+from recording.studies.folders import recordings_in
 
 
 def export(

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from recording.formats.facts import Facts
-from recording.typed_facts import typed_facts
+from recording.formats.typed_facts import typed_facts
 
 Rate = Annotated[str, typer.Option(metavar="HZ", help="The sampling rate.", show_default=False)]
 Unit = Annotated[

@@ -13,8 +13,8 @@ from drivers.replay.spec import parse_replay
 from drivers.replay.streams import BodyReplay, Track, joined
 from recording import RecordingError, read
 from recording.formats.facts import Facts, MissingFactsError
+from recording.formats.typed_facts import FACT_NAMES, reworded
 from recording.model import Device, Marker, Recording
-from recording.typed_facts import FACT_NAMES, reworded
 
 _EXAMPLES = {"rate_hz": "HZ", "unit": "uV", "channels": "A,B", "board": "NAME", "stream": "NAME"}
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from drivers.base import DeviceError, parse_options
 from recording import RecordingError
 from recording.formats.facts import Facts
-from recording.typed_facts import FACT_NAMES, facts_as_typed, typed_facts
+from recording.formats.typed_facts import FACT_NAMES, facts_as_typed, typed_facts
 
 _OPTION = re.compile(rf",\s*(?=(?:{'|'.join(FACT_NAMES.values())})=)", re.IGNORECASE)
 

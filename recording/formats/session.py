@@ -9,9 +9,9 @@ from recording import hdf5
 from recording.formats.contents import Column
 from recording.formats.facts import Facts, MissingFactsError
 from recording.formats.labels import Signal, renamed
+from recording.formats.typed_facts import facts_as_typed
 from recording.model import Recording
 from recording.sites import microvolts_per
-from recording.typed_facts import facts_as_typed
 
 
 def read_session(path: Path, facts: Facts, closer: ExitStack | None = None) -> Recording:

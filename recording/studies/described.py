@@ -13,13 +13,13 @@ from recording.errors import RecordingError
 from recording.formats import SUFFIXES
 from recording.formats.facts import Facts, MissingFactsError
 from recording.formats.recognition import is_recording_folder
+from recording.formats.typed_facts import FACT_NAMES, facts_as_typed, typed_facts
 from recording.model import Recording
 from recording.sheets.people import CODE_COLUMNS, UNSAID, label_key, person, read_keyed, traits_of
 from recording.studies.finding import strays
 from recording.studies.model import Dataset, Entry
 from recording.studies.stretches import Stretch, eyes_of, load_labelled, phase_of
 from recording.studies.timing import timing_of
-from recording.typed_facts import FACT_NAMES, facts_as_typed, typed_facts
 from spreadsheets import Table, TableError
 
 KIND = "study table"

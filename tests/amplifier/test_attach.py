@@ -8,11 +8,11 @@ from typer.testing import CliRunner
 from analysis.check import check, check_file
 from analysis.study.admission import standing_of
 from app.cli import cli
-from app.study.files import recordings_in
 from app.study.study import Study
 from recording import hdf5, read
 from recording.attaching.joining import attach_file
 from recording.studies import open_study
+from recording.studies.folders import recordings_in
 from tests.amplifier.bench import SITES, START, amplifier, run, sent, write_brainvision
 from tests.analysis.sessions import device, noise
 

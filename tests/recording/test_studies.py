@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from recording import RecordingError, hdf5, read
 from recording.exports import export
 from recording.formats.facts import Facts, MissingFactsError
+from recording.formats.typed_facts import facts_as_typed, typed_facts
 from recording.model import Channel, Device, Gap, Marker, Recording, SessionInfo
 from recording.sheets.people import traits_in
 from recording.studies import is_study, open_study
 from recording.studies.stretches import eyes_of, phase_of
-from recording.typed_facts import facts_as_typed, typed_facts
 
 
 def session(path, participant="P01", markers=(), kind="real", **info):

@@ -25,8 +25,8 @@ from app.console.files.choosing import BETWEEN, typed_paths
 from app.console.files.facts_dialog import ask_facts
 from app.console.worker import Worker
 from recording.formats.facts import Facts, MissingFactsError
+from recording.formats.typed_facts import facts_as_typed, typed_facts
 from recording.model import Row
-from recording.typed_facts import facts_as_typed, typed_facts
 
 if TYPE_CHECKING:
     from recording.studies import Entry

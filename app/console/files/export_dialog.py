@@ -10,12 +10,12 @@ from app.console.context import Context
 from app.console.controls import button, caption, choice, column, row, say, typed_path
 from app.console.files.choosing import BETWEEN, RECORDINGS, typed_paths
 from app.console.files.transfer import Job, Transfer
-from app.study.files import recordings_in
 from recording import RecordingError
 from recording.exports import FORMATS, ExportError, export
 from recording.formats import opened
 from recording.formats.facts import Facts
 from recording.formats.recognition import is_recording_folder
+from recording.studies.folders import recordings_in
 
 _MOST_FAILURES = 4
 

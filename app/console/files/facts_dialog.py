@@ -12,7 +12,7 @@ from app.console.files.wording import IN_IMPORT, without_flags
 from app.console.worker import Worker
 from recording import RecordingError
 from recording.formats.facts import Facts, MissingFactsError
-from recording.typed_facts import FACT_NAMES, facts_as_typed, typed_facts
+from recording.formats.typed_facts import FACT_NAMES, facts_as_typed, typed_facts
 
 T = TypeVar("T")
 _FIELDS = {

@@ -24,7 +24,7 @@ from app.console.files.wording import IN_DIALOG, without_flags
 from app.session.plan import participant_problem
 from recording.files import numbered
 from recording.formats.facts import Facts
-from recording.typed_facts import facts_as_typed
+from recording.formats.typed_facts import facts_as_typed
 
 Job = Callable[[Facts], list[str]]
 """Writes the result, and gives its warnings."""

@@ -2,7 +2,7 @@
 
 import re
 
-from recording.typed_facts import FACT_NAMES, reworded
+from recording.formats.typed_facts import FACT_NAMES, reworded
 
 IN_DIALOG = "under “Rate, unit and sites”"
 IN_IMPORT = f"{IN_DIALOG} in the File menu's Import"

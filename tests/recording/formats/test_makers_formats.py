@@ -3,10 +3,10 @@ import logging
 import numpy as np
 import pytest
 
-from app.study.files import recordings_in
 from recording import RecordingError, read
 from recording.formats import SUFFIXES
 from recording.studies import is_study, open_study
+from recording.studies.folders import recordings_in
 from tests.recording.formats import makers_files as files
 from tests.recording.formats.binary_files import (
     RATE,
