@@ -1,7 +1,6 @@
 """The three files that an analysis leaves."""
 
 import json
-import math
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from analysis.features.table import FeatureTable
+from analysis.json_values import for_json
 from analysis.report.study import study_page
 from analysis.study.run import Analysis
 from spreadsheets.writing import write_columns
@@ -22,7 +22,7 @@ _VALUES_AT_ONCE = 2**22
 def save(analysis: Analysis, out: Path, command: str = "") -> None:
     """Replace an earlier run's files only once all three are whole."""
     out.mkdir(parents=True, exist_ok=True)
-    results = _plain(analysis.to_json() | {"command": command})
+    results = for_json(analysis.to_json() | {"command": command})
     texts = {REPORT: study_page(analysis, command), RESULTS: json.dumps(results, indent=1)}
     with TemporaryDirectory(prefix=".drafts-", dir=out) as drafts:
         _write_features(analysis.gathered.table, Path(drafts, FEATURES))
@@ -51,14 +51,3 @@ def _write_features(table: FeatureTable, path: Path) -> None:
             yield [*(column[rows] for column in labels.values()), *table.values[rows].T]
 
     write_columns(path, [*labels, *map(str, table.features)], batches())
-
-
-def _plain(value: Any) -> Any:
-    """JSON has no NaN, and knows nothing of NumPy."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

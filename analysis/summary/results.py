@@ -1,12 +1,12 @@
 """A study's tables to its contrasts, corrected for their number."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from analysis.json_values import for_json
 from analysis.summary.model import StudyTables
 from analysis.summary.page.wording import headlines
 from analysis.summary.plan import Plan
@@ -61,7 +61,7 @@ class Results:
         """As in `results.json`, in which a missing number is null."""
         design, tables = self.design, self.tables
         study = {"name": tables.name, "kind": tables.kind, "notices": tables.notices}
-        return _finite(
+        return for_json(
             {
                 "kind": "summary",
                 "study": study | {"participants": design.participants},
@@ -141,11 +141,3 @@ def _correct(family: Sequence[Contrast | LevelTest], p: list[float], method: str
         corrected = multipletests(np.take(p, tested), method=method)[1]
         for at, value in zip(tested, corrected, strict=True):
             family[at].p_corrected = float(value)
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _finite(inner) for key, inner in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(inner) for inner in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -20,11 +20,9 @@ def set_skips(
     contents.skips, contents.counted = skips or {}, skips is not None
 
 
-def skips_of(
-    numbers: Floats, stamps_s: Floats | None, rate_hz: float | None, known: Counting | None = None
-) -> dict[int, int]:
-    """How many samples are missing before which row. None, if the column does not count."""
-    return _skips(numbers, stamps_s, rate_hz, known) or {}
+def skips_of(numbers: Floats) -> dict[int, int]:
+    """How many samples are missing before which row. Empty, if the column does not count."""
+    return _skips(numbers, None, None, None) or {}
 
 
 def counts(values: Floats) -> bool:

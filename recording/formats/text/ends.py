@@ -26,8 +26,8 @@ def without_stray_first(layout: Layout, named: int, warnings: list[str]) -> Layo
         return layout
     first, second, *_ = rows = layout.rows
     others = {len(row) for row in rows[1:]}
-    short = len(first) < min(others) and _filled(first) < min(map(_filled, rows[1:]))
-    long = _filled(first) > max(named, *others) and is_number(first[_filled(first) - 1])
+    short = len(first) < min(others) and width_of(first) < min(map(width_of, rows[1:]))
+    long = width_of(first) > max(named, *others) and is_number(first[width_of(first) - 1])
     blank = all(map(_ZERO.fullmatch, first)) and any(
         is_clock(cell) or _is_unix_time(layout, cell) for cell in second
     )
@@ -39,15 +39,15 @@ def without_stray_first(layout: Layout, named: int, warnings: list[str]) -> Layo
 
 def late_columns(layout: Layout, last: Rows) -> range:
     """The columns at the right that the first rows lack, and that all the last rows have."""
-    early = max(map(_filled, layout.rows[:3]))
-    late = [row for row in last[-_LAST_ROWS // 2 :] if _filled(row) >= early]
+    early = max(map(width_of, layout.rows[:3]))
+    late = [row for row in last[-_LAST_ROWS // 2 :] if width_of(row) >= early]
     if len(late) < 3:
         return range(0)
     # Decimal commas that begin half way down also make more cells.
     if _decimals(layout.rows[0]) and not any(_decimals(row[:early]) for row in late):
         return range(0)
     widened = min(map(len, late)) > len(layout.rows[0])
-    return range(early, (max if widened else min)(map(_filled, late)))
+    return range(early, (max if widened else min)(map(width_of, late)))
 
 
 def padded(blocks: Iterable[bytes], layout: Layout, late: range) -> Iterator[bytes]:
@@ -100,7 +100,8 @@ def _holds_values(cells: list[str]) -> bool:
     return not is_comment(cells[0]) and any(is_number(cell) or is_clock(cell) for cell in cells)
 
 
-def _filled(row: list[str]) -> int:
+def width_of(row: list[str]) -> int:
+    """The number of cells up to the last that is filled."""
     return max((at + 1 for at, cell in enumerate(row) if cell), default=0)
 
 

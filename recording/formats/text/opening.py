@@ -46,7 +46,7 @@ def open_sheet(path: Path, facts: Facts) -> Sheet:
         blocks = row_blocks(_turned(head + b"".join(blocks), layout, path))
         head, layout = _begin(blocks, path, "\t")
         tail = b""
-    if _width(layout.rows[0]) > _MAX_COLUMNS:
+    if ends.width_of(layout.rows[0]) > _MAX_COLUMNS:
         raise RecordingError(f"{path} has over 1,000 columns, the limit. Is it the right file?")
     warnings: list[str] = []
     named = len(layout.above[-1]) if layout.above else 0
@@ -100,12 +100,8 @@ def _worksheet(path: Path, facts: Facts) -> Iterator[list[str]]:
     return (row + [""] * (width - len(row)) for row in rows)
 
 
-def _width(row: list[str]) -> int:
-    return max((at + 1 for at, cell in enumerate(row) if cell), default=0)
-
-
 def _has_channels_in_rows(layout: Layout) -> bool:
-    rows, width = layout.rows, _width(layout.rows[0])
+    rows, width = layout.rows, ends.width_of(layout.rows[0])
     sites = [site for row in rows if (site := site_name(name_and_unit(row[0])[0]))]
     if 2 * len(set(sites)) >= len(rows) and width > 3:
         return True
@@ -123,7 +119,7 @@ def _turned(content: bytes, layout: Layout, path: Path) -> Iterator[tuple[str, .
 
 def _counts_up(row: list[str]) -> bool:
     """Whether this is a header of column numbers, such as pandas writes."""
-    numbers = row[not row[0].isdecimal() : _width(row)]
+    numbers = row[not row[0].isdecimal() : ends.width_of(row)]
     return len(numbers) > 2 and any(
         numbers == [str(first + at) for at in range(len(numbers))] for first in (0, 1)
     )
@@ -132,7 +128,7 @@ def _counts_up(row: list[str]) -> bool:
 def _header(layout: Layout) -> tuple[Layout, list[str], list[str]]:
     """The layout, the column names and the row of units. Either list may be empty."""
     above, rows = layout.above, layout.rows
-    width = min(_width(row) for row in rows[:3])
+    width = min(ends.width_of(row) for row in rows[:3])
     units: list[str] = []
     if len(above) > 1 and _are_units(above[-1], above[-2]):
         *above, units = above
@@ -159,7 +155,7 @@ def _header(layout: Layout) -> tuple[Layout, list[str], list[str]]:
     # R leaves its column of row numbers without a name.
     if header and len(header) == width - 1 and [row[0] for row in rows[:3]] == ["1", "2", "3"]:
         header.insert(0, "")
-    return layout, header[: _width(header)], units
+    return layout, header[: ends.width_of(header)], units
 
 
 def _rejoined(header: list[str], separator: str) -> list[str]:
@@ -183,10 +179,10 @@ def _sites(row: list[str]) -> int:
 def _are_units(row: list[str], above: list[str]) -> bool:
     named = {cell for cell in row if cell}
     # A header does not say the same thing again and again.
-    if 2 * len(named) <= sum(map(bool, row)) and _width(above) >= _width(row):
+    if 2 * len(named) <= sum(map(bool, row)) and ends.width_of(above) >= ends.width_of(row):
         return True
     if _sites(above) > 1 and not _sites(row) and all(len(cell) < 8 for cell in named):
-        return _width(above) >= _width(row)
+        return ends.width_of(above) >= ends.width_of(row)
     volts = [bool(microvolts_per(cell.strip("()[]"))) for cell in row]
     known = sum(volt or bool(_UNIT.fullmatch(c)) for volt, c in zip(volts, row, strict=True))
     return any(volts) and 2 * known >= len(row)

@@ -60,7 +60,7 @@ def _add_counter(contents: Contents, numbers: timing.Floats, named: bool, facts:
     stamps, rate_hz = contents.stamps, facts.rate_hz or contents.rate_hz
     if stamps is None or contents.stamped != "exact":
         set_skips(contents, numbers, rate_hz)
-    elif named and rate_hz and (skips := skips_of(numbers, None, None)):
+    elif named and rate_hz and (skips := skips_of(numbers)):
         # A time column that was worked out from the row number knows of no loss.
         lost_s = np.zeros(len(stamps))
         unseen = {
@@ -112,7 +112,7 @@ def _add_time(
             ("rate_hz",),
         )
     if not unit_s:
-        contents.skips = skips_of(stamps, None, None)
+        contents.skips = skips_of(stamps)
         return
     timing.set_stamps(contents, stamps, rate_hz)
     if contents.stamps is not None:
