@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterable
 
+from pylsl import local_clock
+
 from app.session.messages import Alarm
+from protocols.interaction.events import Notice
 from recording.model import Marker
 
 MARKER_KINDS = ("alarm", "alarm_end")
@@ -40,3 +43,10 @@ def marker_of(alarm: Alarm, time: float) -> Marker:
     if alarm.text:
         return Marker(time, f"alarm/{alarm.key}", {"text": alarm.text})
     return Marker(time, f"alarm_end/{alarm.key}")
+
+
+def notice_marker(notice: Notice) -> Marker:
+    """The start of a notice, or its end if it has no text."""
+    if notice.text:
+        return Marker(local_clock(), "notice", {"text": notice.text, "key": notice.key})
+    return Marker(local_clock(), "notice_end", {"key": notice.key})

@@ -1,6 +1,5 @@
 """One recording inside the recorder: its file, and the stimulus process that goes with it."""
 
-import queue
 import shutil
 from collections.abc import Callable
 from contextlib import closing, suppress
@@ -13,12 +12,14 @@ from analysis.quality.status import QualityReport
 from app.folders import spare_folder
 from app.session import messages as say
 from app.session.acquisition import Interrupted
-from app.session.alarms import marker_of
+from app.session.alarms import marker_of, notice_marker
 from app.session.awake import StayAwake
+from app.session.contact_log import ContactLog
 from app.session.holds import Holds
-from app.session.live_index import LiveIndex
+from app.session.index_log import IndexLog
 from app.session.pipes import Closed
 from app.session.prompting import PromptClock
+from app.session.span import Span
 from app.session.stage import Stage
 from app.triggers.table import CodeTable
 from drivers.lsl.markers import OUTSIDE
@@ -35,9 +36,6 @@ from recording.attaching.codes import CODE_TABLE
 from recording.model import Chunk, Device, Marker, Outcome, notices_of
 from recording.writer import SessionWriter
 
-# Signal before the first marker and after the last, so that both lie within the recording.
-_LEAD_S = 0.5
-_TAIL_S = 0.3
 _TAIL_PATIENCE_S = 2.0
 _STOP_PATIENCE_S = 3.0
 _HOLD_NOTICE = "hold"
@@ -63,31 +61,22 @@ class Run:
         self.attended = start.attended
         self._holds = Holds(stage.send)
         self._began = local_clock()
-        self._touching: dict[str, bool] = {}
+        self._span = Span(device.rate_hz, start.seconds)
+        self._contacts = ContactLog(self.writer.add_row)
         self._start, self._device, self._stage, self._tell = start, device, stage, tell
-        self._stream_ends: dict[str, float] = {}
-        """The last stamp of each further stream that is coming."""
         self._alarmed: set[str] = set()
-        self._cut_at = float("inf")
-        """Where a recording of a set length ends."""
-        self._first_stamp: float | None = None
-        self._last_stamp = self._first_arrival = 0.0
-        self._true_rate_hz: float | None = None
         self._hold_told = False
-        self._index_notices: queue.SimpleQueue[Marker] = queue.SimpleQueue()
         self._progress: Progress | None = None
         self._block: Marker | None = None
-        self._contacts: dict[str, str] = {}
         self._to_show = start.presentation
         self._seen_items = set(start.presentation.seen_items if start.presentation else ())
         self._showing = False
         self._stop_by: float | None = None
         self._ended_at: float | None = None
         tell(say.Started(self.writer.path, self._notices))
-        self._index: LiveIndex | None = None
+        self._index: IndexLog | None = None
         if start.model_json:
-            self.writer.add_row("model", {"json": start.model_json})
-            self._index = LiveIndex(start.model_json, device, self._from_index)
+            self._index = IndexLog(start.model_json, device, self.writer, tell)
         for warning in start.info.overrides:
             self.mark(Marker(local_clock(), "override", {"warning": warning}))
         if start.presentation and start.presentation.trigger_box:
@@ -105,8 +94,7 @@ class Run:
         if self.attended and "disk" in self._holds.alarms:
             return False  # What waits in memory can still be saved.
         return self._ended_at is not None and (
-            min([self._last_stamp - _TAIL_S, *self._stream_ends.values()]) >= self._ended_at
-            or local_clock() > self._ended_at + _TAIL_PATIENCE_S
+            self._span.covers(self._ended_at) or local_clock() > self._ended_at + _TAIL_PATIENCE_S
         )
 
     @property
@@ -131,40 +119,22 @@ class Run:
 
     def store(self, chunk: Chunk) -> None:
         """Store samples."""
-        if self._first_stamp is None:
-            self._first_stamp = float(chunk.stamps[0])
-            self._first_arrival = chunk.arrived - float(chunk.stamps[-1] - chunk.stamps[0])
-        first, late_s = self._first_stamp, 0.0
-        if self._true_rate_hz:  # Its stamps may be counted at the stated rate, and keep no time.
-            first, late_s = self._first_arrival, chunk.arrived - float(chunk.stamps[-1])
-        self._last_stamp = float(chunk.stamps[-1]) + late_s
-        if self._start.seconds is not None:
-            self._cut_at = first + self._start.seconds
-            end = self._cut_at - 0.5 / self._device.rate_hz - late_s
-            if chunk.stamps[-1] >= end:
-                chunk = _before(chunk, end)
-                self.end("completed")
+        chunk, complete = self._span.take(chunk)
+        if complete:
+            self.end("completed")
         first_sample = self.writer.samples
         self.writer.add_samples(chunk)
         self._feed_index(chunk)
         for marker in chunk.markers:
             self.mark(marker)
-        for electrode, touches in chunk.contact.items():
-            if self._touching.get(electrode) != touches:
-                self._touching[electrode] = touches
-                row = {"time": self._last_stamp, "electrode": electrode, "touches": touches}
-                self.writer.add_row("contact", row | {"sample": first_sample})
-        led_in = self._last_stamp - first >= _LEAD_S
-        if self._to_show and led_in and not self._holds.alarms:
+        self._contacts.sensed(chunk.contact, self._span.last_stamp, first_sample)
+        if self._to_show and self._span.led_in and not self._holds.alarms:
             self._stage.show(replace(self._to_show, notices=self._notices))
             self._to_show, self._showing = None, True
 
     def store_stream(self, name: str, device: Device, chunk: Chunk) -> None:
         """Store samples of a further stream, which joins the file with its first."""
-        self._stream_ends[name] = float(chunk.stamps[-1])
-        # By arrival too, since stamps that are counted at a wrong rate can run ahead.
-        if min(chunk.arrived, chunk.stamps[-1]) >= self._cut_at:
-            chunk = _before(chunk, self._cut_at)
+        chunk = self._span.take_stream(name, chunk)
         self.writer.add_stream(name, device)
         self.writer.add_samples(chunk, name)
         for marker in chunk.markers:
@@ -188,7 +158,7 @@ class Run:
             self.mark(marker_of(alarm, local_clock()))
             self._alarmed.add(alarm.key)
         if alarm.text and alarm.key.startswith(say.FURTHER_ALARM):
-            self._stream_ends.pop(alarm.key.removeprefix(say.FURTHER_ALARM), None)
+            self._span.lose_stream(alarm.key.removeprefix(say.FURTHER_ALARM))
         held = bool(self._holds.alarms)
         if self._holds.take(alarm, self._showing) and self.attended:
             self._tell_of_hold("Recording works again. Check the electrodes, then resume.")
@@ -197,17 +167,13 @@ class Run:
 
     def note_rate(self, true_rate_hz: float | None) -> None:
         """The measured rate, or None while the headset keeps its stated one."""
-        self._true_rate_hz = true_rate_hz
+        self._span.true_rate_hz = true_rate_hz
         if true_rate_hz and self._index:
             self._index.turn_off("At a wrong sampling rate it would read the wrong frequencies.")
 
     def note_quality(self, report: QualityReport) -> None:
         """Store each change of an electrode's status, as the technician saw it."""
-        for electrode in report.electrodes:
-            if self._contacts.get(electrode.name) != electrode.contact:
-                self._contacts[electrode.name] = electrode.contact
-                row = {"time": local_clock(), "electrode": electrode.name}
-                self.writer.add_row("quality", row | {"status": str(electrode.contact)})
+        self._contacts.judged(report)
 
     def stored(self) -> say.Stored:
         """How the file stands."""
@@ -216,7 +182,7 @@ class Run:
         except OSError:
             free_bytes = 0
         writer = self.writer
-        seconds = writer.samples / (self._true_rate_hz or self._device.rate_hz)
+        seconds = self._span.seconds_of(writer.samples)
         return say.Stored(seconds, writer.samples, writer.markers, writer.size_bytes, free_bytes)
 
     def from_stimulus(self, event: object) -> None:
@@ -241,7 +207,7 @@ class Run:
             case Notice():
                 self._tell(event)
                 if event.key != KEYS_NOTICE:
-                    self.mark(_notice_marker(event))
+                    self.mark(notice_marker(event))
             case Ended("completed") if self._waits_for_prompts:
                 self._showing = False
                 self._stage.dismiss()
@@ -320,8 +286,6 @@ class Run:
         with closing(self._awake):
             if self._index:
                 self._index.finish()
-                with suppress(OSError):
-                    self._store_index(self._index)
             with suppress(OSError):
                 self._mark_absent()
                 self.prompts.finish()
@@ -341,22 +305,9 @@ class Run:
             self._hold_told = bool(text)
             self._tell(Notice(text, _HOLD_NOTICE))
 
-    def _from_index(self, update: say.Update) -> None:
-        """Called in the index's thread, which must not write to the journal."""
-        if isinstance(update, Notice):
-            self._index_notices.put(_notice_marker(update))
-        self._tell(update)
-
     def _feed_index(self, item: Chunk | Marker | Interrupted) -> None:
         if self._index:
             self._index.feed(item)
-            self._store_index(self._index)
-
-    def _store_index(self, index: LiveIndex) -> None:
-        for row in index.rows():
-            self.writer.add_row("index", row)
-        while not self._index_notices.empty():
-            self.writer.add_marker(self._index_notices.get())
 
     def _lose_stimulus(self, text: str) -> None:
         if self._ended_at is not None or not (self._showing or self._to_show):
@@ -372,17 +323,3 @@ class Run:
             self._stage.dismiss()
             self._stage.prepare()
             self._tell(say.StimulusLost(text, self._block.name))
-
-
-def _before(chunk: Chunk, end: float) -> Chunk:
-    """The part of a chunk before `end`, which it reaches."""
-    keep = int((chunk.stamps >= end).argmax())
-    markers = tuple(marker for marker in chunk.markers if marker.time < end)
-    skips = tuple(skip for skip in chunk.skips if skip[0] < keep)
-    return Chunk(chunk.data[:keep], chunk.stamps[:keep], markers, skips, {}, chunk.arrived)
-
-
-def _notice_marker(notice: Notice) -> Marker:
-    if notice.text:
-        return Marker(local_clock(), "notice", {"text": notice.text, "key": notice.key})
-    return Marker(local_clock(), "notice_end", {"key": notice.key})
