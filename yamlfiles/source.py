@@ -2,10 +2,12 @@
 
 import re
 import warnings
+from functools import partial
 from typing import Any
 
 from ruamel.yaml import YAML, YAMLError, events
 from ruamel.yaml.constructor import DuplicateKeyError, RoundTripConstructor
+from ruamel.yaml.parser import RoundTripParser
 from ruamel.yaml.scalarfloat import ScalarFloat
 from ruamel.yaml.scalarint import ScalarInt
 
@@ -30,6 +32,42 @@ class _Constructor(RoundTripConstructor):
 
 
 _Constructor.add_constructor("tag:yaml.org,2002:float", _Constructor.decimal)
+
+
+class _CountingParser(RoundTripParser):
+    """Counts values as aliases would expand them, and refuses a runaway before it is built."""
+
+    def __init__(self, source: str, aliases: bool, loader: YAML) -> None:
+        super().__init__(loader)
+        self._source, self._aliases, self._total = source, aliases, 0
+        self._sizes: dict[str, int] = {}
+        self._opened: list[tuple[str, int]] = []
+
+    def get_event(self) -> Any:
+        event = super().get_event()
+        line = event.start_mark.line + 1
+        if isinstance(event, events.AliasEvent):
+            if not self._aliases:
+                raise YamlError(self._source, line, "aliases cannot be used here.", "Write it out.")
+            self._total += self._sizes.get(event.anchor, 1)
+        elif isinstance(event, events.CollectionStartEvent):
+            self._opened.append((event.anchor, self._total))
+            # Until it closes, an alias to this collection would make it contain itself.
+            self._sizes[event.anchor] = _MAX_VALUES
+            self._total += 1
+        elif isinstance(event, events.CollectionEndEvent):
+            anchor, before = self._opened.pop()
+            self._sizes[anchor] = self._total - before
+        else:
+            self._total += 1
+        if self._total > _MAX_VALUES or len(self._opened) > _MAX_DEPTH:
+            raise YamlError(
+                self._source,
+                line,
+                f"more than {_MAX_VALUES:,} values or {_MAX_DEPTH} levels of nesting.",
+                "Look for aliases that repeat each other.",
+            )
+        return event
 
 
 class _Typed(float):
@@ -77,9 +115,9 @@ def read_yaml(
         raise too_large(source, kind, MAX_BYTES)
     yaml = YAML()
     yaml.Constructor, yaml.preserve_quotes = _Constructor, keep_quotes
+    yaml.Parser = partial(_CountingParser, source, aliases)
     try:
         with warnings.catch_warnings(action="ignore"):
-            _refuse_runaway(text, source, aliases)
             return yaml.load(text)
     except YAMLError as error:
         if mark := getattr(error, "problem_mark", None):
@@ -101,36 +139,6 @@ def read_yaml(
         raise YamlError(
             source, None, f"a value cannot be read ({str(error)[:200]}).", "Put it in quotes."
         ) from None
-
-
-def _refuse_runaway(text: str, source: str, aliases: bool) -> None:
-    """Count values as aliases would expand them, before anything is built."""
-    total = 0
-    sizes: dict[str, int] = {}
-    opened: list[tuple[str, int]] = []
-    for event in YAML().parse(text):
-        line = event.start_mark.line + 1
-        if isinstance(event, events.AliasEvent):
-            if not aliases:
-                raise YamlError(source, line, "aliases cannot be used here.", "Write it out.")
-            total += sizes.get(event.anchor, 1)
-        elif isinstance(event, events.CollectionStartEvent):
-            opened.append((event.anchor, total))
-            # Until it closes, an alias to this collection would make it contain itself.
-            sizes[event.anchor] = _MAX_VALUES
-            total += 1
-        elif isinstance(event, events.CollectionEndEvent):
-            anchor, before = opened.pop()
-            sizes[anchor] = total - before
-        else:
-            total += 1
-        if total > _MAX_VALUES or len(opened) > _MAX_DEPTH:
-            raise YamlError(
-                source,
-                line,
-                f"more than {_MAX_VALUES:,} values or {_MAX_DEPTH} levels of nesting.",
-                "Look for aliases that repeat each other.",
-            )
 
 
 def plain(value: Any, *, as_typed: bool = False) -> Any:
