@@ -8,7 +8,6 @@ from typing import IO
 
 import numpy as np
 import soundfile
-from scipy.signal import resample_poly
 
 from protocols.interaction.steps import Sound, Speech
 from stimuli.link import StimulusError
@@ -21,6 +20,9 @@ _COPIED_BYTES = 32 * 2**20
 
 def decode(sound: Sound, rate_hz: int) -> Wave:
     """Speech or a file, in mono or stereo as it came. More channels are mixed to one."""
+    # A third of the stimulus process's start, which a run without sound need not wait for.
+    from scipy.signal import resample_poly
+
     if isinstance(sound, Speech):
         speech, source_hz = spoken(sound)
         samples = speech[:, None] / np.float32(FULL_SCALE)

@@ -9,7 +9,6 @@ from sklearn import metrics
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.feature_selection import SelectKBest
 
-from analysis.learning.bilstm import BiLstmClassifier
 from analysis.learning.estimators import Oversampler, ShrunkLda
 from analysis.learning.evolution import EvolutionSelector
 from analysis.learning.metrics import measure
@@ -94,6 +93,8 @@ def test_a_class_of_one_or_two_epochs_is_still_balanced():
 
 
 def test_the_bilstm_reads_order_and_never_across_runs():
+    from analysis.learning.bilstm import BiLstmClassifier  # PyTorch takes seconds to load.
+
     random = np.random.default_rng(0)
     y, runs = np.repeat(np.arange(120) % 2, 7), np.repeat(np.arange(120), 7)
     # Each row alone says nothing: the class is whether its run rises or falls.
