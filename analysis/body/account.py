@@ -11,7 +11,7 @@ from recording.model import Recording
 from recording.roles import some
 
 _HEADINGS = {
-    "heart_rate_bpm": ("Heart rate", "{:.1f} a minute"),
+    "heart_rate_bpm": ("Heart rate", "{:.1f} bpm"),
     "rmssd_ms": ("RMSSD", "{:.1f} ms"),
     "sdnn_ms": ("SDNN", "{:.1f} ms"),
     "hf_ms2": ("HF power", "{:.0f} ms²"),
@@ -20,10 +20,10 @@ _HEADINGS = {
     "pulse_hf_ms2": ("Pulse HF power", "{:.0f} ms²"),
     "corrected_share": ("Corrected intervals", "{:.1%}"),
     "heart_usable_share": ("Usable heart signal", "{:.0%}"),
-    "scl_us": ("Skin level", "{:.2f} µS"),
-    "scr_per_min": ("Skin responses", "{:.1f} a minute"),
+    "scl_us": ("Skin conductance", "{:.2f} µS"),
+    "scr_per_min": ("Skin responses", "{:.1f} per min"),
     "skin_usable_share": ("Usable skin signal", "{:.0%}"),
-    "breathing_rate_per_min": ("Breathing rate", "{:.1f} a minute"),
+    "breathing_rate_per_min": ("Breathing rate", "{:.1f} per min"),
     "breathing_usable_share": ("Usable breathing", "{:.0%}"),
 }
 

@@ -34,7 +34,7 @@ class Status:
 
     has_signal: bool
     text: str
-    """Such as "72 a minute", "5.3 µS" or "no heartbeat found"."""
+    """Such as "72 bpm", "5.3 µS" or "no heartbeat found"."""
     value: float | None = None
     """Beats or breaths a minute, or µS."""
     waiting: bool = False

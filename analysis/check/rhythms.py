@@ -91,11 +91,13 @@ def alpha_reactivity(clean: CleanSignal) -> AlphaReactivity:
     )
     ratio = closed / max(opened, 1e-12)
     text = (
-        f"Alpha power with the eyes closed is {ratio:.1f} times that with them open "
-        f"({closed:.1f} against {opened:.1f} µV² at {', '.join(names[i] for i in sites)}). "
+        f"Alpha power with the eyes closed is {ratio:.1f} times that with the eyes open "
+        f"({closed:.1f} vs {opened:.1f} µV² at {', '.join(names[i] for i in sites)}). "
     )
     if ratio >= REACTIVE_RATIO:
-        return AlphaReactivity(ratio, text + "That rise is what real EEG shows.")
+        return AlphaReactivity(
+            ratio, text + "That is the rise expected of real EEG (the Berger effect)."
+        )
     if posterior:
         return AlphaReactivity(
             ratio, text + "A rise was expected, though some people show little: check the contact."

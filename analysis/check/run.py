@@ -90,7 +90,10 @@ def _check(
     noted = remarks(recording)
     if copying.replayed_bridges:
         names = [electrode.name for electrode in quality.electrodes]
-        text = f"{copies_text(copying.replayed_bridges, names)}. The replayed file has a bridge."
+        text = (
+            f"{copies_text(copying.replayed_bridges, names)}. The replayed file has an electrode "
+            "bridge."
+        )
         noted.insert(0, Remark(None, "notice", text))
     return CheckResult(
         participant=recording.info.participant,

@@ -70,10 +70,10 @@ def _scores(evaluation: Evaluation, honest: str) -> Section:
             rows.append(("The same, with labels permuted across participants", permuted))
     section = Section("Classification")
     section.parts += [
+        Grid("", ["Validation", BALANCED_ACCURACY], [[n, scored(o)] for n, o in rows]),
         "Balanced accuracy is the share of epochs classified correctly, averaged over the classes, "
         "so unequal class sizes do not raise it. Brackets and bars give its 95 % confidence "
         "interval (CI).",
-        Grid("", ["Validation", BALANCED_ACCURACY], [[n, scored(o)] for n, o in rows]),
         Picture("", figures.scores_figure(rows, evaluation.chance)),
         "The optimistic scores suffer from data leakage, which inflates them. They are shown only "
         "for comparison with papers that validate this way. Shuffling epochs puts the same "

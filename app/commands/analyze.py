@@ -31,13 +31,15 @@ Without = Annotated[
     typer.Option(metavar="FILE", help="A recording to leave out, by path or name. Repeatable."),
 ]
 IncludeUnusable = Annotated[
-    bool, typer.Option("--include-unusable", help="Also what the check calls not usable.")
+    bool,
+    typer.Option("--include-unusable", help="Also use sessions whose verdict is 'not usable'."),
 ]
 IncludeRehearsals = Annotated[
-    bool, typer.Option("--include-rehearsals", help="Also rehearsals, beside real sessions.")
+    bool, typer.Option("--include-rehearsals", help="Also use rehearsals, beside real sessions.")
 ]
 Jobs = Annotated[
-    int | None, typer.Option(metavar="N", min=1, max=256, help="Workers; by default, one a core.")
+    int | None,
+    typer.Option(metavar="N", min=1, max=256, help="Worker processes; by default, one per core."),
 ]
 
 
@@ -72,7 +74,9 @@ def analyze(
     ] = False,
     test_on: Annotated[
         Path | None,
-        typer.Option(metavar="OTHER", help="Also score the model on this study's folder or table."),
+        typer.Option(
+            metavar="OTHER", help="Cross-dataset validation: also test the model on this study."
+        ),
     ] = None,
 ) -> None:
     """Analyse a study. Writes report.html, features.csv and results.json."""
@@ -121,9 +125,12 @@ def analyze(
     for problem in found.transfer.test.gathered.left_out if found.transfer else []:
         warn(f"In the study tested on: {problem}")
     report, paper = out / outputs.REPORT, found.evaluation.paper[0]
-    optimistic = f"Optimistic ({paper.chosen.validation}): {paper.chosen.balanced_accuracy:.2f}"
+    optimistic = (
+        f"Optimistic, with data leakage ({paper.chosen.validation}): "
+        f"{paper.chosen.balanced_accuracy:.2f}"
+    )
     if paper.permuted_mean is not None:
-        optimistic += f"; with labels permuted among people: {paper.permuted_mean:.2f}"
+        optimistic += f"; with labels permuted across participants: {paper.permuted_mean:.2f}"
     lines = [
         f"{dataset.name}: {found.gathered.task.title or found.gathered.task.name}",
         *verdict(found)[1],

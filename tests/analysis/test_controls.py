@@ -124,7 +124,7 @@ def test_the_command_says_what_a_study_cannot_show(tmp_path, plain):
     folder, out = blinking.study(tmp_path / "study", 4, ["Cz", "Pz"], 3, 20, 6), tmp_path / "out"
     words = [folder, "--recipe", plain, "--out", out, "--jobs", 1, "--no-cache", "--remove-blinks"]
     said = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False).output
-    assert "eyes alone not available" in " ".join(said.split())
+    assert "eye activity alone not available" in " ".join(said.split())
     assert "cannot be checked for blinks" in " ".join(said.split())
     results = json.loads((out / "results.json").read_text("utf-8"))
     assert results["recipe"]["cleaning"] == [{"step": "blinks"}]

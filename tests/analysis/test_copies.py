@@ -90,7 +90,7 @@ def test_a_real_bridge_is_a_fault_unless_it_is_only_replayed():
     data = real("Subject00_1.edf")
     assert list(find_copies(session(data, rate_hz=500)).pairs) == [(3, 16)]
     result = check(session(data, rate_hz=500, kind="replayed"))
-    assert result.verdict == "usable" and "has a bridge" in result.remarks[0].text
+    assert result.verdict == "usable" and "has an electrode bridge" in result.remarks[0].text
     assert not any(faults(data, 500, kind="replayed"))
     data[:, 16] = data[:, 3]
     assert faults(data, 500, kind="replayed")[-1]
