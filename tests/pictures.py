@@ -4,6 +4,9 @@ python -m tests.pictures EEGMAT_FOLDER [practice] [replay] [designer] [analysis]
 """
 
 import os
+import re
+import shutil
+import subprocess
 import sys
 import time
 from contextlib import closing, contextmanager
@@ -36,10 +39,9 @@ prompts:
 
 
 @contextmanager
-def opened(eegmat, device):
+def opened(device):
     """A console that works in an empty folder, so that short relative paths are all it shows."""
     with TemporaryDirectory() as folder, two_monitors() as desktop:
-        Path(folder, "eegmat").symlink_to(eegmat)
         Path(folder, "samples.yaml").write_text(SAMPLES, encoding="utf-8")
         desktop.env["STRESSLAB_HOME"] = str(Path(folder, "home"))
         with closing(Console(desktop, device)) as console:
@@ -74,7 +76,7 @@ def start(console, protocol):
 
 
 def practice(eegmat):
-    with opened(eegmat, "sim:seed=3") as console:
+    with opened("sim:seed=3") as console:
         to_electrodes(console)
         console.look("electrodes.table.setCurrentItem(electrodes.table.topLevelItem(2))")
         console.press("Loosen selected")
@@ -96,7 +98,7 @@ def practice(eegmat):
 
 def replay(eegmat):
     rest, task = (eegmat / f"Subject03_{part}.edf" for part in (1, 2))
-    with opened(eegmat, f"replay:rest={rest},task={task}") as console:
+    with opened(f"replay:rest={rest},task={task}") as console:
         to_electrodes(console)
         console.press("Next: protocol")
         console.press("Rehearsal")
@@ -114,7 +116,7 @@ def replay(eegmat):
 
 
 def designer(eegmat):
-    with opened(eegmat, "none") as console:
+    with opened("none") as console:
         console.look("window.pages.setCurrentIndex(1)")
         console.look("window.tabs[1].designer.start_page.create_wanted.emit('stroop', 'my-stroop')")
         tree = "window.tabs[1].designer.bench.tree"
@@ -128,22 +130,31 @@ def designer(eegmat):
 
 
 def analysis(eegmat):
+    """The results are those of the commands on the analyst's start page."""
     desk = "window.tabs[2].desk"
+    page = (ROOT / "docs" / "analyst.md").read_text(encoding="utf-8")
 
     def choose_recipe(name):
         console.look(f"(box := {desk}.method.recipes).setCurrentIndex(box.findData({name!r}))")
         console.wait(f"{desk}.start.isEnabled() and {desk}.method.task", PATIENCE_S)
 
-    with opened(eegmat, "none") as console:
+    with opened("none") as console:
+        folder = console.look("__import__('os').getcwd()")
+        shutil.copytree(eegmat, Path(folder, "eegmat"), copy_function=shutil.copyfile)
+        Path(folder, "eegmat").chmod(0o755)
+        for arguments in re.findall(r"^stresslab (.+)", page, re.M):
+            command = [sys.executable, "-m", "app.cli", *arguments.split()]
+            subprocess.run(command, cwd=folder, env=console.desktop.env, check=True)
         console.look("context.settings.set('analysis/study', 'eegmat')")
         console.look("window.pages.setCurrentIndex(2)")
         console.wait(f"{desk}.study.ticked()")
         console.look(f"{desk}.shelf.setText('results'), {desk}.shelf.editingFinished.emit()")
         choose_recipe("cross-participant")
-        for control, name, count in (("summarize", "summary", 1), ("start", "analysis", 2)):
-            console.click(f"{desk}.{control}")
-            shown = f"{desk}.results.earlier.count() == {count} and {desk}.results.sections.count()"
-            console.wait(shown, PATIENCE_S)
+        console.wait(f"{desk}.results.earlier.count() == 2")
+        for at, name in enumerate(("analysis", "summary")):
+            console.look(f"{desk}.results.earlier.setCurrentIndex({at})")
+            console.look(f"{desk}.results.earlier.activated.emit({at})")
+            console.wait(f"{desk}.results.sections.count()")
             take(console, name)
         choose_recipe("statistical")
         console.look(f"(rows := {desk}.study.recordings).setCurrentItem(rows.topLevelItem(5))")
