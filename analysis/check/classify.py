@@ -116,13 +116,9 @@ def _score(clean: CleanSignal, groups: list[Indices], epoch_s: float) -> Score:
     labels = np.isin(starts, task)
     features = _features(clean, starts, epoch_s)
     folds = min(_MOST_FOLDS, len(rest) // 2, len(task) // 2)
-
-    def decide(labels: Mask) -> Floats:
-        return validation.held_out_decisions(
-            validation.shrinkage_lda, features, labels, starts, clean.size(epoch_s), folds
-        )
-
-    decisions = decide(labels)
+    layout = starts, clean.size(epoch_s), folds
+    decisions = validation.held_out_decisions(validation.shrinkage_lda, features, labels, *layout)
+    decide = validation.relabelled_lda(features, *layout)
     accuracy = validation.balanced_accuracy(labels, decisions > 0)
     null = validation.shifted_scores(
         lambda shifted: validation.balanced_accuracy(shifted, decide(shifted) > 0), labels

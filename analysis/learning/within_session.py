@@ -51,12 +51,13 @@ def shrinkage_lda(train: Floats, labels: Mask, test: Floats) -> Floats:
             for rows, mean in zip(classes, means, strict=True)
         ]
     )
-    covariance = residuals.T @ residuals
-    target = max(covariance.diagonal().mean(), 1e-9) * np.eye(len(covariance))
-    weights = np.linalg.solve(
-        (1 - SHRINKAGE) * covariance + SHRINKAGE * target, means[1] - means[0]
-    )
+    weights = _weights(residuals.T @ residuals, means[1] - means[0])
     return ((test - centre) / scale - (means[0] + means[1]) / 2) @ weights
+
+
+def _weights(covariance: Floats, difference: Floats) -> Floats:
+    target = max(covariance.diagonal().mean(), 1e-9) * np.eye(len(covariance))
+    return np.linalg.solve((1 - SHRINKAGE) * covariance + SHRINKAGE * target, difference)
 
 
 def held_out_decisions(
@@ -68,6 +69,45 @@ def held_out_decisions(
         if 0 < labels[train].sum() < len(train):
             decisions[test] = classifier(features[train], labels[train], features[test])
     return decisions
+
+
+def relabelled_lda(
+    features: Floats, starts: Indices, size: int, count: int
+) -> Callable[[Mask], Floats]:
+    """`held_out_decisions` of `shrinkage_lda` as a function of the labels, for the null's many.
+
+    A fold's sums of products are those of its classes less those of the epochs that it leaves out.
+    """
+    # Centred, so that the differences lose no digits. The ones make the counts and plain sums.
+    rows = np.column_stack([features - features.mean(axis=0), np.ones(len(features))])
+
+    def products(chosen: Mask) -> Floats:
+        own = rows[chosen]
+        return own.T @ own
+
+    def decide(labels: Mask) -> Floats:
+        decisions, classes = np.zeros(len(labels)), (~labels, labels)
+        wholes = [products(own) for own in classes]
+        for train, test in contiguous_folds(starts, size, labels, count):
+            if not 0 < labels[train].sum() < len(train):
+                continue
+            left_out = np.ones(len(labels), bool)
+            left_out[train] = False
+            first, second = (
+                whole - products(own & left_out) for whole, own in zip(wholes, classes, strict=True)
+            )
+            centre = (first[-1] + second[-1])[:-1] / len(train)
+            variance = (first.diagonal() + second.diagonal())[:-1] / len(train) - centre**2
+            scale = np.sqrt(np.maximum(variance, 1e-18))
+            first /= first[-1, -1]
+            second /= second[-1, -1]
+            means = np.array([first[-1, :-1], second[-1, :-1]])
+            covariance = ((first + second)[:-1, :-1] - means.T @ means) / np.outer(2 * scale, scale)
+            weights = _weights(covariance, (means[1] - means[0]) / scale)
+            decisions[test] = (rows[test, :-1] - means.mean(axis=0)) @ (weights / scale)
+        return decisions
+
+    return decide
 
 
 def recalls(labels: Mask, predicted: Mask) -> tuple[float, float]:

@@ -1,8 +1,9 @@
 """The three filters over a whole recording."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from analysis.quality.spells import STATES as STATES
 from analysis.quality.spells import UNJUDGED as UNJUDGED
 from analysis.quality.spells import Spells, is_readable
 from analysis.quality.status import Contact
-from analysis.quality.ticks import quantile, tick_samples, ticks_of
+from analysis.quality.ticks import TICK_S, Ticks, quantile, tick_samples, ticks_of
 from analysis.quality.trim import TRIM_SPAN_S, trim_end_s, trim_start_s
 from analysis.signals.epochs import Mask, runs, samples_of
 from analysis.spectrum import Floats
@@ -72,10 +73,9 @@ def survey(recording: Recording) -> Survey:
     mains_hz = device.mains_hz or find_mains(np.median(powers, axis=0))
     mains_uv = np.array([mains_amplitude_uv(power, mains_hz) for power in powers])
     amplitudes_uv = []
-    for (span, context), noise_uv in zip(spans, mains_uv, strict=True):
-        ticks = ticks_of(_eeg(recording, context), rate_hz)
-        found, amplitude_uv = judge(ticks, noise_uv, device.rail_uv)
-        states[span] = np.array([STATES.index(state) for state in found], np.int8)
+    judged = _judged(recording, [context for _, context in spans], mains_uv)
+    for (span, _), (found, amplitude_uv) in zip(spans, judged, strict=True):
+        states[span] = found
         amplitudes_uv.append(amplitude_uv)
     _heed_contact_sensing(recording, states)
 
@@ -102,6 +102,28 @@ def survey(recording: Recording) -> Survey:
         states[trimmed], still[trimmed] = UNJUDGED, False
     typical_uv = np.median(amplitudes_uv, axis=0), np.median(mains_uv, axis=0)
     return Survey(states, still, *typical_uv, mains_hz, start_s, end_s)
+
+
+def _judged(
+    recording: Recording, contexts: list[slice], mains_uv: Floats
+) -> Iterator[tuple[NDArray[np.int8], Floats]]:
+    """The states and amplitudes of each stretch.
+
+    `judge` takes each channel alone, so stretches of one length go through it side by side.
+    """
+    for part in pieces(len(contexts), mains_uv.shape[1] * round(SPAN_S / TICK_S)):
+        each = [ticks_of(_eeg(recording, one), recording.rate_hz) for one in contexts[part]]
+        pairs = zip(each, mains_uv[part], strict=True)
+        for _, alike in groupby(pairs, key=lambda pair: len(pair[0].mean)):
+            ticks, noise_uv = zip(*alike, strict=True)
+            joined = Ticks(
+                *map(np.hstack, zip(*((t.low, t.high, t.mean) for t in ticks), strict=True))
+            )
+            found, amplitude_uv = judge(joined, np.hstack(noise_uv), recording.device.rail_uv)
+            codes = np.array([STATES.index(state) for state in found], np.int8)
+            yield from zip(
+                np.split(codes, len(ticks)), np.split(amplitude_uv, len(ticks)), strict=True
+            )
 
 
 def _eeg(recording: Recording, rows: slice) -> Floats:

@@ -50,10 +50,13 @@ def epoch_starts(
 
 def cut(data: Floats, starts: Indices, size: int, columns: Sequence[int]) -> Floats:
     """A copy of the epochs, as (epochs, samples, channels)."""
-    epochs = np.empty((len(starts), size, len(columns)), data.dtype)
-    for epoch, start in zip(epochs, starts.tolist(), strict=True):
-        data[start : start + size].take(columns, axis=1, out=epoch)
-    return epochs
+    # Epochs that follow each other are read together, since `data` may be in a file.
+    chains = np.split(starts, np.flatnonzero(np.diff(starts) != size) + 1)
+    read = [data[int(chain[0]) : int(chain[-1]) + size] for chain in chains if len(chain)]
+    rows = np.concatenate(read or [data[:0]])
+    if list(columns) != list(range(data.shape[1])):
+        rows = rows.take(columns, axis=1)
+    return rows.reshape(len(starts), size, len(columns))
 
 
 def batches(starts: Indices, size: int, channels: int) -> Iterator[Indices]:

@@ -71,3 +71,18 @@ def test_no_epoch_spans_a_gap_or_a_pause():
     recording.markers[1:1] = [Marker(1005.2, "pause"), Marker(1007, "resume")]
     starts = epoch_starts(recording, recording.blocks, np.ones(2500, bool), 250)
     assert starts.tolist() == [0, 250, 625, 875, 1750, 2000, 2250]
+
+
+@pytest.mark.parametrize(("epochs", "width"), [(14, 40), (90, 12)])
+def test_the_null_is_fitted_as_the_score_is(epochs, width):
+    random = np.random.default_rng(3)
+    labels, starts = np.arange(epochs) > epochs // 3, 10 * np.arange(epochs)
+    features = 5 + random.normal(size=(epochs, width)) * random.uniform(0.01, 3, width)
+    features[:, 0], features[:, 1] = -9.0, features[:, 1] + labels
+    decide = validation.relabelled_lda(features, starts, 10, 3)
+    for shift in range(0, epochs, 5):
+        shifted = np.roll(labels, shift)
+        expected = validation.held_out_decisions(
+            validation.shrinkage_lda, features, shifted, starts, 10, 3
+        )
+        np.testing.assert_allclose(decide(shifted), expected, atol=1e-8)
