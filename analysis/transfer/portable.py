@@ -3,6 +3,7 @@
 from typing import Self
 
 import numpy as np
+from scipy import linalg
 from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 
@@ -10,7 +11,7 @@ from analysis.features.base import Feature
 from analysis.learning.balancing import along_own_variation, balancing_weights
 from analysis.learning.base import Model
 from analysis.learning.ensemble import even_weights, log_odds_slope, rows_of
-from analysis.learning.views import views_of
+from analysis.learning.views import Reference, View, views_of
 from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
@@ -18,6 +19,10 @@ _ROUNDS = 5
 _CLIP_SD = 3
 _RIDGES = (0.005, 0.05)
 """Of a view's total variance. Clean training data favours one and noisy data the other."""
+_KERNEL_RIDGE = _GAMMA = 0.5
+"""As in the ensemble."""
+_MOST_EPOCHS = 2400
+"""A kernel model's cost is cubic in them."""
 
 
 class Portable(Model):
@@ -29,15 +34,15 @@ class Portable(Model):
         return PortableEnsemble()
 
     def describe(self) -> str:
-        return "linear ridge ensemble of the spectra"
+        return "ensemble of linear and kernel ridge classifiers"
 
 
 class PortableEnsemble(ClassifierMixin, BaseEstimator):
-    """A shrunk linear model for each view of the spectrum, all weighing the same.
+    """Half linear models of the spectra, and half RBF kernel models of every view.
 
-    It leaves out what belongs to one headset: covariances between sites, differences between left
-    and right, a curved boundary, and weights for the views. Under balanced `alignment` each
-    participant is scaled by their own spread; otherwise all are by that of the training set.
+    It leaves out what belongs to one headset: the size of changes, differences between left and
+    right, and weights for the views. Under balanced `alignment` each participant is recentred and
+    scaled by their own epochs; otherwise all are by the training set.
     """
 
     def __init__(self, features: list[Feature] | None = None, alignment: str = "none") -> None:
@@ -45,57 +50,87 @@ class PortableEnsemble(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: Floats, y: Indices, groups: Indices) -> Self:
         self.classes_, y = np.unique_inverse(y)
-        views = views_of(self.features or [Feature("all")] * X.shape[1])
-        self.views_ = [view for view in views if not view.is_matrix] or views
-        X, weights = self._columns(X), even_weights(y)
-        self.centre_, self.spread_ = weights @ X, self._spread(X)
-        scaled = np.empty_like(X)
+        self.views_ = views_of(self.features or [Feature("all")] * X.shape[1])
+        weights = even_weights(y)
+        if self.alignment != "balanced":
+            self.reference_ = Reference(self.views_, X, weights)
+            self.spread_ = self._spread(self.reference_.own)
+        scaled = np.empty(X.shape)
         for rows in rows_of(groups):
             scaled[rows] = self._scaled(X[rows])
             if self.alignment == "balanced":
                 scaled[rows] -= even_weights(y[rows]) @ scaled[rows]
         targets = np.eye(len(self.classes_))[y] - 1 / len(self.classes_)
-        parts = []
-        for view, own in zip(self.views_, self._split(scaled), strict=True):
-            both = (own + own[:, view.mirror]) / 2
-            gram, moments = (both.T * weights) @ both, (both.T * weights) @ targets
-            fits = [np.linalg.solve(gram + one * np.eye(len(gram)), moments) for one in _RIDGES]
-            parts.append(np.mean(fits, axis=0))
-        mean = np.vstack(parts) / len(parts)
-        self.weights_ = mean * log_odds_slope(scaled @ mean, targets, weights)
+        self.weights_ = self._linear_weights(scaled, targets, weights)
+        self.slope_ = log_odds_slope(scaled @ self.weights_, targets, weights)
+        kept = np.concatenate([_spaced(rows, _MOST_EPOCHS / len(y)) for rows in rows_of(y)])
+        self.epochs_ = [scaled[np.ix_(kept, view.columns)] for view in self.views_]
+        penalties = np.diag(_KERNEL_RIDGE / (len(kept) * even_weights(y[kept])))
+        self.duals_ = [
+            linalg.solve(_kernel(own, own, view) + penalties, targets[kept], assume_a="pos")
+            for view, own in zip(self.views_, self.epochs_, strict=True)
+        ]
         return self
 
     def predict_proba(self, X: Floats, groups: Indices) -> Floats:
         """Each participant's epochs come together, in order of time."""
-        X, logits = self._columns(X), np.zeros((len(X), len(self.classes_)))
+        logits = np.zeros((len(X), len(self.classes_)))
         for rows in rows_of(groups):
             own = self._scaled(X[rows])
-            logits[rows] = own @ self.weights_
-            if self.alignment == "balanced":
-                raw, weights = logits[rows], np.full(len(rows), 1 / len(rows))
-                for _ in range(_ROUNDS):
-                    weights = balancing_weights(raw - weights @ raw)
-                logits[rows] = along_own_variation(
-                    own - weights @ own, weights, raw - weights @ raw
-                )
+            if self.alignment != "balanced":
+                logits[rows] = self._logits(own)
+                continue
+            weights = np.full(len(rows), 1 / len(rows))
+            for _ in range(_ROUNDS):
+                weights = balancing_weights(self._logits(own - weights @ own))
+            own -= weights @ own
+            logits[rows] = along_own_variation(own, weights, self._logits(own))
         return np.asarray(softmax(logits, axis=1))
 
-    def _columns(self, X: Floats) -> Floats:
-        return np.hstack([X[:, view.columns] for view in self.views_]).astype(np.float64)
+    def _linear_weights(self, scaled: Floats, targets: Floats, weights: Floats) -> Floats:
+        found = np.zeros((scaled.shape[1], targets.shape[1]))
+        views = [view for view in self.views_ if not view.is_matrix] or self.views_
+        for view in views:
+            own = scaled[:, view.columns]
+            both = (own + own[:, view.mirror]) / 2
+            gram, moments = (both.T * weights) @ both, (both.T * weights) @ targets
+            fits = [np.linalg.solve(gram + one * np.eye(len(gram)), moments) for one in _RIDGES]
+            found[view.columns] = np.mean(fits, axis=0) / len(views)
+        return found
 
-    def _split(self, X: Floats) -> list[Floats]:
-        return np.hsplit(X, np.cumsum([len(view.columns) for view in self.views_])[:-1])
+    def _logits(self, scaled: Floats) -> Floats:
+        members = zip(self.views_, self.epochs_, self.duals_, strict=True)
+        curved = [_kernel(scaled[:, v.columns], epochs, v) @ duals for v, epochs, duals in members]
+        return np.asarray(self.slope_ * (scaled @ self.weights_ + np.mean(curved, axis=0)) / 2)
 
     def _spread(self, X: Floats) -> Floats:
-        """Shrunk halfway to that of the view, as a participant has few epochs."""
-        variances = [own.var(axis=0) for own in self._split(X)]
-        return np.asarray(np.sqrt(np.hstack([(v + v.mean()) / 2 for v in variances]) + 1e-12))
+        """Shrunk halfway to the view's, as epochs are few. A matrix keeps its geometry."""
+        variance = X.var(axis=0)
+        for view in self.views_:
+            own = variance[view.columns]
+            variance[view.columns] = own.mean() if view.is_matrix else (own + own.mean()) / 2
+        return np.asarray(np.sqrt(variance + 1e-12))
 
     def _scaled(self, X: Floats) -> Floats:
         """One participant's epochs, with a total variance of about 1 in each view."""
-        own = self.alignment == "balanced"
-        scores = (
-            (X - X.mean(axis=0)) / self._spread(X) if own else (X - self.centre_) / self.spread_
-        )
-        clipped = self._split(np.clip(scores, -_CLIP_SD, _CLIP_SD))
-        return np.hstack([view / np.sqrt(view.shape[1]) for view in clipped])
+        if self.alignment == "balanced":
+            centred = Reference(self.views_, X).own
+            scores = centred / self._spread(centred)
+        else:
+            scores = self.reference_.apply(X) / self.spread_
+        scores = np.clip(scores, -_CLIP_SD, _CLIP_SD)
+        for view in self.views_:
+            scores[:, view.columns] /= np.sqrt(len(view.columns))
+        return scores
+
+
+def _kernel(first: Floats, second: Floats, view: View) -> Floats:
+    """RBF, averaged over each head and its mirror image."""
+    squares = (first**2).sum(axis=1)[:, None] + (second**2).sum(axis=1)
+    images = second, second[:, view.mirror]
+    return np.asarray(sum(np.exp(_GAMMA * (2 * first @ one.T - squares)) for one in images)) / 2
+
+
+def _spaced(rows: Indices, share: float) -> Indices:
+    count = min(max(round(len(rows) * share), 2), len(rows))
+    return rows[np.linspace(0, len(rows) - 1, count).round().astype(np.intp)]

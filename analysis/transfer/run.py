@@ -26,10 +26,10 @@ from analysis.transfer.scoring import alignment_for, score_on
 from analysis.transfer.steps import BASELINE, common_recipe
 from analysis.workers import Workers
 from recording import RecordingError
+from recording.formats.typed_facts import reworded
 from recording.model import Row
 from recording.sites import site_name
 from recording.studies import Dataset, Entry
-from recording.typed_facts import reworded
 
 _BASELINE = Learning(models=[Logistic()])
 _FEWEST_EPOCHS = 4
