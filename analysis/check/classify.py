@@ -57,8 +57,8 @@ def classify(clean: CleanSignal) -> Classification:
     rest, task, recovery = _contrast(recording.blocks)
     if not recording.blocks:
         text = (
-            "Not computed: this recording has no blocks, so nothing says when was rest and when "
-            "task. A study table can label its stretches for analysis."
+            "Not computed: this recording has no blocks, so rest and task are not labelled. A "
+            "study table can label its segments for analysis."
         )
         return Classification(None, text, 0, [])
     if not rest or not task:
@@ -153,12 +153,15 @@ def _reading(score: Score) -> str:
     if low <= score.chance:
         finding = "That is not reliably above chance."
     elif score.p_value > 0.05:
-        finding = "That is above chance, but labels shifted in time can score as high."
+        finding = (
+            "That is above chance, but the permutation test is not significant: time-shifted "
+            "labels can score as high."
+        )
     else:
         finding = "The EEG differs between rest and task in this session."
     return (
-        f"Balanced accuracy {score.balanced_accuracy:.2f} (95 % interval {low:.2f} to {high:.2f}; "
-        f"chance {score.chance:.2f}; p = {score.p_value:.3f}). {finding}"
+        f"Balanced accuracy {score.balanced_accuracy:.2f} (95 % CI {low:.2f} to {high:.2f}; "
+        f"chance level {score.chance:.2f}; permutation test, p = {score.p_value:.3f}). {finding}"
     )
 
 
@@ -166,28 +169,28 @@ def _caveats(recording: Recording, blocks: list[Block], score: Score) -> list[st
     caveats = []
     if recording.device.kind != "real":
         caveats.append(
-            f"The EEG is {recording.device.kind}: the score describes that signal, and no response "
+            f"The EEG is {recording.device.kind}: the score describes that signal, not a response "
             "to this run's stimuli."
         )
     if len(list(groupby(block.phase for block in blocks))) <= 2:
         caveats.append(
-            "Each class is one block of time, so anything that changed between them, such as "
-            "drying gel, a shifted headset or fatigue, counts as a difference. Neither the "
-            "interval nor the p-value can rule out such drift."
+            "Class is confounded with time: each is one block, so anything that changed between "
+            "them, such as drying gel, a shifted headset or fatigue, counts as a difference. "
+            "Neither the confidence interval nor the p-value can rule out such drift."
         )
     else:
         caveats.append("Slow drift, such as drying gel or fatigue, can add to the score.")
     if score.recovery_as_rest is not None and score.recovery_as_rest < 0.5:
         caveats.append(
-            "Most of the recovery is taken for task, which points to drift or a lasting effect."
+            "Most of the recovery is classified as task, which points to drift or a lasting effect."
         )
     if min(score.rest_epochs, score.task_epochs) * score.epoch_s < _LONG_CLASS_S:
-        caveats.append("A class has under a minute of clean EEG, so the score is rough.")
+        caveats.append("A class has under a minute of clean EEG, so the score is imprecise.")
     return [
         *caveats,
         "Key presses, reading, blinks and muscle tension differ between rest and task. They are "
-        "not removed, and may be what is recognised.",
+        "not removed, and may be what the classifier detects.",
         "This score shows that the EEG differs, not that the participant was stressed. For that, "
-        "see “Did the stressor work?” above, and compare the stress condition with the control.",
-        "The score holds for this person in this session, and says nothing of any other.",
+        "see the manipulation check above, and compare the stress condition with the control.",
+        "The score holds for this person in this session, and does not generalise to any other.",
     ]

@@ -19,8 +19,8 @@ GUIDE = (
     "An asterisk marks p < 0.05 after correction for multiple comparisons: Holm's method for the "
     "primary contrasts, and the false discovery rate (FDR) for the exploratory ones. Only the "
     "primary contrasts test the study's hypothesis. An exploratory one suggests a hypothesis for "
-    "the next study. “No clear change” means not statistically significant. That does not show "
-    "that there is no effect: the CI says how large it could be.",
+    "the next study. A result that is not significant does not show that there is no effect: the "
+    "CI says how large it could be.",
 )
 
 

@@ -80,7 +80,7 @@ def _exclusions(exclusions: pd.DataFrame) -> list[Part]:
     rows = []
     for (kind, what), some in exclusions[routine].groupby(["kind", "what"], sort=False):
         names = list(dict.fromkeys(some["participant"]))
-        title = {"stretch": "Segments of {}", "channel": "Electrode {}"}.get(
+        title = {"stretch": "Signal segments: {}", "channel": "Electrode {}"}.get(
             kind, "Some trials: {}"
         )
         whom = listed(names) if len(names) <= 6 else counted(len(names), "participant")

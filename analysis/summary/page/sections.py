@@ -79,12 +79,12 @@ def _verdict(results: Results) -> Iterator[Piece]:
                 if expected * one.estimate.value > 0
                 else "Changed in the opposite direction"
             )
-            way = way if wording.is_clear(one) else "No clear change"
+            way = way if wording.is_clear(one) else "No significant change"
             said.setdefault(way, []).append(lowered(one.outcome.title))
     if said:
         yield " ".join(f"{way}: {'; '.join(names)}." for way, names in sorted(said.items()))
     if said and not results.design.conditions:
-        yield "With no control condition, these changes may reflect effort rather than stress."
+        yield "With no control condition, any change may reflect effort rather than stress."
     accuracy = next((one for one in results.outcomes if one.key == "accuracy_percent"), None)
     if accuracy and results.design.conditions and "task" in accuracy.scores:
         sides = [
@@ -168,6 +168,12 @@ def _means(outcomes: list[Outcome], conditions: tuple[str, ...]) -> Iterator[Pie
         yield Grid("Means (SD)", headings, rows, len(names))
     if any("×" in cell for row in rows for cell in row[1:]):
         yield "Where the SD is a factor (×), the mean is geometric, as the measure is skewed."
+    if any(one.family == "heart" and one.log for one in outcomes):
+        yield (
+            "Heart-rate variability: RMSSD is the root mean square of successive differences "
+            "between beat intervals, SDNN the intervals' standard deviation, and HF power "
+            "their power from 0.15 to 0.4 Hz."
+        )
 
 
 def _by_contrast(contrasts: list[Contrast], lead: str = "") -> Iterator[Piece]:

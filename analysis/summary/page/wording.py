@@ -103,7 +103,7 @@ def _claim(one: Contrast, design: Design) -> str:
         control, stress = design.conditions
         what = f"The change in {lowered(title)} from rest" if one.score == "reactivity" else title
         if not clear:
-            return f"{what} did not clearly differ between {stress} and {control}"
+            return f"{what} did not differ significantly between {stress} and {control}"
         if one.score != "reactivity":
             return f"{what} was {'higher' if up else 'lower'} under {stress} than under {control}"
         way = "higher" if up else "lower"
@@ -111,9 +111,9 @@ def _claim(one: Contrast, design: Design) -> str:
     if one.score == "increase":
         return (
             f"{title} was "
-            f"{('above' if up else 'below') if clear else 'not clearly different from'} 0"
+            f"{('above' if up else 'below') if clear else 'not significantly different from'} 0"
         )
-    verb = ("rose" if up else "fell") if clear else "did not clearly change"
+    verb = ("rose" if up else "fell") if clear else "did not change significantly"
     return f"{title} {verb} from rest to the task"
 
 
