@@ -1,7 +1,7 @@
 """Validation within one session, where neighbouring epochs resemble each other."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 
@@ -159,6 +159,14 @@ def score_interval(
         return outside
 
     return limit(0.0), limit(1.0)
+
+
+def wilson_interval(score: float, sizes: Collection[float]) -> tuple[float, float]:
+    """95 %, for a balanced accuracy on so many independent observations of each class.
+
+    Released for users' own programs. A cross-validated score needs `score_interval`.
+    """
+    return score_interval(score, sum(1 / size for size in sizes) / len(sizes) ** 2)
 
 
 def fold_dependence(errors_above_chance: float) -> float:
