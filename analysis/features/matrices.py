@@ -1,6 +1,7 @@
 """Symmetric matrices as rows of a feature table. NumPy only, since the recorder uses it."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -17,18 +18,24 @@ def pair_names(channels: list[str]) -> list[str]:
 
 def flattened(matrices: Floats) -> Floats:
     """(..., n, n) to the upper triangle, scaled so that distances stay the same."""
-    rows, columns = np.triu_indices(matrices.shape[-1])
-    return np.asarray(matrices[..., rows, columns] * np.where(rows == columns, 1, np.sqrt(2)))
+    upper, _, factors = _triangle(matrices.shape[-1])
+    cells = matrices.reshape(*matrices.shape[:-2], matrices.shape[-1] ** 2).take(upper, axis=-1)
+    return np.asarray(cells * factors.astype(np.result_type(cells, np.float32)))
 
 
 def unflattened(values: Floats) -> Floats:
     """The inverse of `flattened`."""
-    size = int(np.sqrt(2 * values.shape[-1]))
+    _, places, factors = _triangle(int(np.sqrt(2 * values.shape[-1])))
+    return np.asarray((values / factors).take(places, axis=-1))
+
+
+@cache
+def _triangle(size: int) -> tuple[np.ndarray, np.ndarray, Floats]:
+    """The triangle's cells in the matrix, the matrix's in the triangle, and the scaling."""
     rows, columns = np.triu_indices(size)
-    matrices = np.empty((*values.shape[:-1], size, size))
-    cells = values / np.where(rows == columns, 1, np.sqrt(2))
-    matrices[..., rows, columns] = matrices[..., columns, rows] = cells
-    return matrices
+    places = np.empty((size, size), np.intp)
+    places[rows, columns] = places[columns, rows] = np.arange(len(rows))
+    return rows * size + columns, places, np.where(rows == columns, 1, np.sqrt(2))
 
 
 def of_eigenvalues(matrices: Floats, function: Callable[[Floats], Floats]) -> Floats:

@@ -1,16 +1,17 @@
 """An ensemble of kernel ridge classifiers, one for each view of the EEG."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import linalg, stats
+from scipy import stats
 from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from analysis.features.base import Feature
 from analysis.learning.balancing import along_own_variation, balancing_weights
-from analysis.learning.views import Reference, View, views_of
+from analysis.learning.kernel_ridge import ViewRidge
+from analysis.learning.recentring import QuickReference, own_recentred
+from analysis.learning.views import views_of
 from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
@@ -18,15 +19,8 @@ _ROUNDS = 5
 _FEWEST_GROUPS = 3
 _LINEAR_RIDGE = 6
 """A linear kernel has a wider range than the RBF's 0 to 1, and needs a firmer penalty."""
-
-
-@dataclass
-class _Member:
-    view: View
-    scale: Floats
-    epochs: Floats
-    duals: Floats
-    weight: float = 0.0
+_MANY_EPOCHS, _MOST_EPOCHS_PER_RIDGE, _MOST_GAMMA = 200, 5000, 10
+"""Single precision halves the time. It is for fits that take long, and are well conditioned."""
 
 
 class ViewEnsemble(ClassifierMixin, BaseEstimator):
@@ -55,29 +49,24 @@ class ViewEnsemble(ClassifierMixin, BaseEstimator):
         self.classes_, y = np.unique_inverse(y)
         groups = np.zeros(len(y), np.intp) if groups is None else groups
         kept = _thinned(groups * len(self.classes_) + y, self.most_epochs)
-        X, y, groups = X[kept].astype(np.float64), y[kept], groups[kept]
+        X, y, groups = X[kept], y[kept], groups[kept]
+        linear = self.alignment == "rest"
+        steady = len(y) <= _MOST_EPOCHS_PER_RIDGE * self.ridge and self.gamma <= _MOST_GAMMA
+        single = steady and len(y) > _MANY_EPOCHS and not linear
+        self.precision_ = np.float32 if single else np.float64
+        X = X.astype(self.precision_, copy=False)
         self.views_ = views_of(self.features or [Feature("all")] * X.shape[1])
         if self.alignment == "balanced":
             for rows in rows_of(groups):
-                X[rows] = Reference(self.views_, X[rows], even_weights(y[rows])).own
-        elif self.alignment != "rest":
-            self.reference_ = Reference(self.views_, X, even_weights(y))
+                X[rows] = own_recentred(self.views_, X[rows], even_weights(y[rows]))
+        elif not linear:
+            self.reference_ = QuickReference(self.views_, X, even_weights(y))
             X = self.reference_.own
         targets = np.eye(len(self.classes_))[y] - 1 / len(self.classes_)
-        ridge = self.ridge * (_LINEAR_RIDGE if self.alignment == "rest" else 1)
-        penalties = ridge / (len(y) * even_weights(y))
-        self.members_, held_out, inner = [], [], rows_of(_inner_groups(groups, y))
-        for view in self.views_:
-            scale = self._scale(X[:, view.columns], view)
-            epochs = X[:, view.columns] / scale
-            kernel = self._kernel(epochs, epochs, view) + np.diag(penalties)
-            inverse = linalg.inv(kernel, assume_a="pos", check_finite=False)
-            duals, scores = inverse @ targets, targets.copy()
-            # What a fit without each group would predict for it, in closed form.
-            for rows in inner:
-                scores[rows] -= np.linalg.solve(inverse[np.ix_(rows, rows)], duals[rows])
-            self.members_.append(_Member(view, scale, epochs, duals))
-            held_out.append(scores)
+        penalties = self.ridge * (_LINEAR_RIDGE if linear else 1) / (len(y) * even_weights(y))
+        gamma, inner = None if linear else self.gamma, rows_of(_inner_groups(groups, y))
+        self.members_ = [ViewRidge(view, gamma, self.mirror) for view in self.views_]
+        held_out = [member.fit(X, targets, penalties, inner) for member in self.members_]
         merits = np.array([max(_area(scores, y) - 0.5, 0.02) ** 4 for scores in held_out])
         for member, merit in zip(self.members_, merits / merits.sum(), strict=True):
             member.weight = float(merit)
@@ -88,12 +77,12 @@ class ViewEnsemble(ClassifierMixin, BaseEstimator):
 
     def predict_proba(self, X: Floats, groups: Indices | None = None) -> Floats:
         """Under balanced alignment, each participant's epochs come together, in order of time."""
-        if self.alignment != "balanced":
+        X = np.asarray(X, self.precision_)
+        if self.alignment == "balanced":
+            people = rows_of(np.zeros(len(X), np.intp) if groups is None else groups)
+            logits = self._balanced_logits(X, people)
+        else:
             logits = self._logits(X if self.alignment == "rest" else self.reference_.apply(X))
-            return np.asarray(softmax(logits, axis=1))
-        logits = np.zeros((len(X), len(self.classes_)))
-        for rows in rows_of(np.zeros(len(X), np.intp) if groups is None else groups):
-            logits[rows] = self._balanced_logits(X[rows])
         return np.asarray(softmax(logits, axis=1))
 
     def predict(self, X: Floats, groups: Indices | None = None) -> Indices:
@@ -105,38 +94,25 @@ class ViewEnsemble(ClassifierMixin, BaseEstimator):
         values = np.diff(self._logits(np.r_[np.zeros((1, count)), np.eye(count)]))[:, 0]
         return values[1:] - values[0], float(values[0])
 
-    def _balanced_logits(self, X: Floats) -> Floats:
-        weights = np.full(len(X), 1 / len(X))
-        for _ in range(_ROUNDS):
-            weights = balancing_weights(self._logits(Reference(self.views_, X, weights).own))
-        own = Reference(self.views_, X, weights).own
-        scaled = np.hstack([own[:, one.view.columns] / one.scale for one in self.members_])
-        return along_own_variation(scaled, weights, self._logits(own))
+    def _balanced_logits(self, X: Floats, people: list[Indices]) -> Floats:
+        """No one's depend on another's epochs. People are scored together only for speed."""
+        weights, own = [np.full(len(rows), 1 / len(rows)) for rows in people], np.empty_like(X)
+        for done in range(_ROUNDS + 1):
+            for rows, shares in zip(people, weights, strict=True):
+                own[rows] = QuickReference(self.views_, X[rows], shares).own
+            logits = self._logits(own)
+            if done < _ROUNDS:
+                weights = [balancing_weights(logits[rows]) for rows in people]
+        scaled = np.hstack([member.scaled(own) for member in self.members_])
+        for rows, shares in zip(people, weights, strict=True):
+            logits[rows] = along_own_variation(scaled[rows], shares, logits[rows])
+        return logits
 
     def _logits(self, X: Floats) -> Floats:
         scores = np.zeros((len(X), len(self.classes_)))
-        for one in self.members_:
-            kernel = self._kernel(X[:, one.view.columns] / one.scale, one.epochs, one.view)
-            scores += one.weight * kernel @ one.duals
+        for member in self.members_:
+            scores += member.weight * member.predict(X)
         return scores * self.slope_
-
-    def _scale(self, values: Floats, view: View) -> Floats:
-        """To a total variance of 1. A matrix keeps its geometry, and twins stay alike."""
-        variance = np.maximum(values.var(axis=0), 1e-12)
-        if view.is_matrix:
-            return np.full(len(variance), np.sqrt(variance.sum()))
-        return np.asarray(np.sqrt((variance + variance[view.mirror]) / 2 * len(variance)))
-
-    def _kernel(self, first: Floats, second: Floats, view: View) -> Floats:
-        """Averaging over the mirror image equals training on each head and its mirror image."""
-        kernel = np.ones((len(first), len(second)))
-        squares = (first**2).sum(axis=1)[:, None] + (second**2).sum(axis=1)
-        images = [second, second[:, view.mirror]] if self.mirror else [second]
-        for product in (first @ image.T for image in images):
-            if self.alignment != "rest":
-                product = np.exp(self.gamma * (2 * product - squares))
-            kernel += product / len(images)
-        return kernel
 
 
 def rows_of(groups: Indices) -> list[Indices]:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -36,6 +37,11 @@ class View:
 
 def views_of(features: list[Feature]) -> list[View]:
     """Every feature is in one view. A montage with a site that lacks its twin is not mirrored."""
+    return list(_views(tuple(features)))
+
+
+@lru_cache(maxsize=8)
+def _views(features: tuple[Feature, ...]) -> list[View]:
     groups: dict[tuple[str, str], list[int]] = defaultdict(list)
     for column, feature in enumerate(features):
         groups[feature.kind, feature.band if feature.kind == COVARIANCE else ""].append(column)
@@ -51,6 +57,7 @@ def views_of(features: list[Feature]) -> list[View]:
     return views
 
 
+@lru_cache(maxsize=1024)
 def _twin(site: str) -> str:
     if site_name(site) != site:
         return site
@@ -72,18 +79,16 @@ class Reference:
 
     def __init__(self, views: list[View], values: Floats, weights: Floats | None = None) -> None:
         weights = np.full(len(values), 1 / len(values)) if weights is None else weights
+        mean = weights @ values
         self._whiteners = [
-            (
-                view.columns,
-                of_eigenvalues(unflattened(weights @ values[:, view.columns]), _inverse_root),
-            )
+            (view.columns, of_eigenvalues(unflattened(mean[view.columns]), _inverse_root))
             for view in views
             if view.is_matrix
         ]
-        recentred = self._recentred(values)
-        self._centre = weights @ recentred
-        self.own = recentred - self._centre
+        self.own = self._recentred(values)
         """The same epochs, measured from it."""
+        self._centre = (weights @ self.own).astype(self.own.dtype)
+        self.own -= self._centre
 
     def apply(self, values: Floats) -> Floats:
         """(epochs, features), measured from it."""
@@ -92,9 +97,14 @@ class Reference:
     def _recentred(self, values: Floats) -> Floats:
         moved = np.array(values, np.float64)
         for columns, whitener in self._whiteners:
-            whitened = whitener @ of_eigenvalues(unflattened(moved[:, columns]), np.exp) @ whitener
-            moved[:, columns] = flattened(of_eigenvalues(whitened, _log))
+            moved[:, columns] = whitened_logs(moved[:, columns], whitener)
         return moved
+
+
+def whitened_logs(logs: Floats, whitener: Floats) -> Floats:
+    """Flattened logarithms of covariances, to those of the same after whitening."""
+    whitened = whitener @ of_eigenvalues(unflattened(logs), np.exp) @ whitener
+    return flattened(of_eigenvalues(whitened, _log))
 
 
 def _inverse_root(logs: Floats) -> Floats:
