@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from recording.model import Recording
 
@@ -37,6 +38,7 @@ _EAR = re.compile(
 _AUXILIARY = re.compile(r"(?i)(EXG?|BIP|DC)\s*\d+")
 
 
+@lru_cache(maxsize=4096)
 def role_of(label: str) -> str:
     """What the words of a label show a signal to be, or "" if it may be EEG."""
     words = re.findall(r"[A-Z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).upper())

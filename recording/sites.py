@@ -3,7 +3,7 @@
 import math
 import re
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -22,6 +22,7 @@ _TO_MICROVOLTS = {"v": 1e6, "mv": 1e3, "uv": 1.0, "μv": 1.0, "nv": 1e-3}
 _UNIT_WORDS = {"micro": "u", "milli": "m", "nano": "n", "volts": "v", "volt": "v", " ": ""}
 
 
+@lru_cache(maxsize=4096)
 def site_name(label: str) -> str | None:
     """The 10-20 name in a label such as `EEG FP1-Ref`, or None if it names no scalp site."""
     bare = _REFERENCE.sub("", _PREFIX.sub("", label.strip())).strip(" .").upper()

@@ -1,5 +1,6 @@
 """Band covariances and spectra that rest on one epoch alone, and so can be computed live."""
 
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -79,14 +80,7 @@ class CrossSpectra(Features):
     def names(self, channels: list[str]) -> list[Feature]:
         """The columns of `measure`."""
         narrow = [f"{low:g}-{high:g}Hz" for low, high in self._spans()[len(self.bands) :]]
-        kinds = {"log-power": narrow, "relative-power": narrow, "aperiodic": ["offset", "slope"]}
-        pairs = pair_names(channels)
-        return [Feature(COVARIANCE, band, pair) for band in self.bands for pair in pairs] + [
-            Feature(kind, band, channel)
-            for kind, bands in kinds.items()
-            for band in bands
-            for channel in channels
-        ]
+        return list(_names(tuple(self.bands), tuple(narrow), tuple(channels)))
 
     def measure(self, epochs: Floats, rate_hz: float) -> Floats:
         """(epochs, channels, samples) in µV, to (epochs, features)."""
@@ -121,6 +115,21 @@ class CrossSpectra(Features):
 
     def _spans(self) -> list[tuple[float, float]]:
         return [*self.bands.values(), *zip(self.edges_hz, self.edges_hz[1:], strict=False)]
+
+
+@lru_cache(maxsize=8)
+def _names(
+    bands: tuple[str, ...], narrow: tuple[str, ...], channels: tuple[str, ...]
+) -> list[Feature]:
+    """There are thousands, and every recording of a study has the same."""
+    kinds = {"log-power": narrow, "relative-power": narrow, "aperiodic": ("offset", "slope")}
+    pairs = pair_names(list(channels))
+    return [Feature(COVARIANCE, band, pair) for band in bands for pair in pairs] + [
+        Feature(kind, band, channel)
+        for kind, own in kinds.items()
+        for band in own
+        for channel in channels
+    ]
 
 
 def _spectra(epochs: Floats, rate_hz: float) -> tuple[Floats, np.ndarray]:

@@ -1,10 +1,11 @@
 """From one recording to its features and measures. This is the work that workers share."""
 
+import json
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, partial
-from itertools import repeat
+from functools import cached_property, lru_cache, partial
+from itertools import compress, repeat
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,8 @@ class Extracted:
     """A recording's share of the feature table, or why it has none."""
 
     rows: pd.DataFrame = field(default_factory=pd.DataFrame)
-    features: list[Feature] = field(default_factory=list)
+    names: bytes = b"[]"
+    """The `features` as one text, since thousands of tuples are slow to store and to send."""
     values: NDArray[np.float32] = field(default_factory=lambda: np.zeros((0, 0), np.float32))
     measured: list[Measured] = field(default_factory=list)
     """One for each finding of the recipe."""
@@ -40,6 +42,21 @@ class Extracted:
     computed: int = 0
     """How many steps were not in the cache."""
     problem: str = ""
+
+    @property
+    def features(self) -> list[Feature]:
+        """The columns of `values`."""
+        return list(_unpacked(self.names))
+
+
+@lru_cache(maxsize=16)
+def _packed(features: tuple[Feature, ...]) -> bytes:
+    return json.dumps([[*map(str, feature)] for feature in features]).encode()
+
+
+@lru_cache(maxsize=16)
+def _unpacked(names: bytes) -> tuple[Feature, ...]:
+    return tuple(Feature(*name) for name in json.loads(names))
 
 
 def extract(entry: Entry, recipe: Recipe, task: Task, cache: Path | None, first: bool) -> Extracted:
@@ -104,11 +121,9 @@ class _Extraction:
         )
         if wanted.any():
             chosen, stretch = epochs["starts"][wanted], epochs["stretch"][wanted]
-            result.rows = pd.DataFrame(self._labels).iloc[stretch].reset_index(drop=True)
-            result.rows = result.rows.assign(
-                stretch=stretch, start=chosen, size=self._size, time_s=time[chosen] - time[0]
-            )
-            result.rows["_source"] = self._key
+            rows = pd.DataFrame(self._labels).iloc[stretch].reset_index(drop=True)
+            places = {"stretch": stretch, "start": chosen, "size": self._size}
+            result.rows = rows.assign(**places, time_s=time[chosen] - time[0], _source=self._key)
             self._add_features(chosen)
         channels = epochs["channels"].tolist()
         for finding in self._recipe.findings:
@@ -140,12 +155,12 @@ class _Extraction:
         self._result.rows = self._result.rows[whole].reset_index(drop=True)
         if not (parts := [part for part in parts if part]):
             raise AnalysisError(f"It gives no feature. {' '.join(self._result.notes)}")
-        names = np.vstack([part["names"] for part in parts])
+        names = [name for part in parts for name in _unpacked(part["names"].tobytes())]
         values = np.hstack([part["values"] for part in parts])
         values = values if whole.all() else values[whole]
         # A dead channel must cost the study its features, not this participant's epochs.
         defined = np.isfinite(values).mean(axis=0) > 0.5
-        self._result.features = [Feature(*name) for name in names[defined].tolist()]
+        self._result.names = _packed(tuple(compress(names, defined.tolist())))
         self._result.values = values[:, defined]
 
     def _step(self, compute: Callable[[], Arrays], *settings: object) -> Arrays:
@@ -175,7 +190,8 @@ class _Extraction:
         except UnsupportedError as error:
             self._signal.notes.append(f"Skipped {step.step}: {error}")
             return {}
-        return {"names": np.array(names, str), "values": values.astype(np.float32)}
+        packed = np.frombuffer(_packed(tuple(names)), np.uint8)
+        return {"names": packed, "values": values.astype(np.float32)}
 
     def _measure(self, finding: Measure, starts: list[Indices], first: bool) -> Arrays:
         stretches = list(map(Stretch, self._labels, self._samples, starts, repeat(self._size)))

@@ -113,9 +113,12 @@ def _join(gathered: Gathered, parts: dict[str, Extracted]) -> None:
     features = _shared_features(gathered, parts)
     values = np.empty((sum(len(part.rows) for part in parts.values()), len(features)), np.float32)
     frames, row, stretch = [], 0, 0
+    orders: dict[bytes, list[int]] = {}
     for name, part in parts.items():
-        columns = {feature: column for column, feature in enumerate(part.features)}
-        values[row : (row := row + len(part.rows))] = part.values[:, [columns[f] for f in features]]
+        if part.names not in orders:
+            columns = {feature: column for column, feature in enumerate(part.features)}
+            orders[part.names] = [columns[feature] for feature in features]
+        values[row : (row := row + len(part.rows))] = part.values[:, orders[part.names]]
         frames.append(part.rows.assign(recording=name, stretch=part.rows["stretch"] + stretch))
         stretch, part.values = frames[-1]["stretch"].max() + 1, values[:0]
     gathered.measured = [list(of) for of in zip(*(p.measured for p in parts.values()), strict=True)]
@@ -141,9 +144,12 @@ def _join(gathered: Gathered, parts: dict[str, Extracted]) -> None:
 
 def _shared_features(gathered: Gathered, parts: dict[str, Extracted]) -> list[Feature]:
     """Those of every recording, once any with quite another montage is taken out of `parts`."""
-    [(usual, _)] = Counter(tuple(part.features) for part in parts.values()).most_common(1)
+    [(commonest, _)] = Counter(part.names for part in parts.values()).most_common(1)
+    usual = next(part.features for part in parts.values() if part.names == commonest)
     shared = set(usual)
     for name, part in list(parts.items()):
+        if part.names == commonest:
+            continue
         if 2 * len(common := shared & set(part.features)) < len(set(usual)):
             gathered.left_out.append(
                 f"{name} is left out. It has other good channels than the rest."
@@ -151,6 +157,7 @@ def _shared_features(gathered: Gathered, parts: dict[str, Extracted]) -> list[Fe
             del parts[name]
         else:
             shared = common
-    if lost := len({f for part in parts.values() for f in part.features} - shared):
+    montages = {part.names: part for part in parts.values()}.values()
+    if lost := len({f for part in montages for f in part.features} - shared):
         gathered.notes[f"{lost} features were left out, since not every recording has them."] = []
     return [feature for feature in dict.fromkeys(usual) if feature in shared]

@@ -13,10 +13,10 @@ def companion(
     Only the header's own folder is searched, and letter case does not count.
     """
     name = PureWindowsPath(named).name
-    files = sorted(file for file in header.parent.iterdir() if file.name != header.name)
+    others = [file for file in header.parent.iterdir() if file.name != header.name]
     for wanted in (name, *(header.stem + suffix for suffix in suffixes)):
-        alike = [f for f in files if f.name.casefold() == wanted.casefold() and f.is_file()]
-        if alike:
+        files = (file for file in others if file.name.casefold() == wanted.casefold())
+        if alike := sorted(file for file in files if file.is_file()):
             found = next((file for file in alike if file.name == wanted), alike[0])
             if name and wanted != name:
                 # The old name stays unsaid: files are often renamed to take a person's name out.

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 from recording import roles
@@ -126,6 +127,7 @@ def _sites(labels: list[str]) -> list[str | None]:
     ]
 
 
+@lru_cache(maxsize=4096)
 def _plain(label: str) -> str:
     """The label without its `EEG` prefix, unless only a number would be left."""
     name = " ".join(dict.fromkeys(re.sub(r"(?i)^EEG[\s._:-]+", "", label.strip()).split()))
