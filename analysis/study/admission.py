@@ -37,6 +37,9 @@ class Standing:
     """Why the check calls it not usable, if it does."""
     fault_if_resumed: str = ""
     """The same, if another file holds the rest of its run."""
+    verdict: str = ""
+    reason: str = ""
+    """The check's word, and its gravest reason."""
 
 
 def standing_of(recording: Recording, cache: Path | None = None) -> Standing:
@@ -48,8 +51,7 @@ def standing_of(recording: Recording, cache: Path | None = None) -> Standing:
         *("verdict", code_version(), recording.data, recording.time, recording.device, facts),
         *(recording.markers, recording.tables, recording.gaps, recording.bad_stretches),
     )
-    faults = cached(cache, key, lambda: _faults(recording))["faults"].tolist()
-    return _standing(recording, *faults)
+    return _standing(recording, *cached(cache, key, lambda: _words(recording))["words"].tolist())
 
 
 def judged(
@@ -58,24 +60,25 @@ def judged(
     """The check's verdict, from what is measured already. `body` must be unreviewed."""
     copying, further = find_copies(recording), further_findings(recording, body)
 
-    def judge(one: Recording) -> tuple[Verdict, str]:
+    def judge(one: Recording) -> tuple[Verdict, str, str]:
         verdict, reasons = judge_session(one, quality, None, copying, further)
-        return verdict, reasons[0] if verdict in ("not usable", "awaiting EEG") else ""
+        reason = next(iter(reasons), "")
+        return verdict, reason, reason if verdict in ("not usable", "awaiting EEG") else ""
 
-    verdict, fault = judge(recording)
+    verdict, reason, fault = judge(recording)
     whole = replace(recording, info=recording.info.model_copy(update={"outcome": "completed"}))
-    return verdict, _standing(recording, fault, fault and judge(whole)[1])
+    return verdict, _standing(recording, fault, fault and judge(whole)[2], verdict, reason)
 
 
-def _standing(recording: Recording, *faults: str) -> Standing:
+def _standing(recording: Recording, *words: str) -> Standing:
     info = recording.info
     pretence = 2 if info.rehearsal else int(bool(recording.notices))
-    return Standing(tuple(recording.notices), pretence, info.id, info.resumes, *faults)
+    return Standing(tuple(recording.notices), pretence, info.id, info.resumes, *words)
 
 
-def _faults(recording: Recording) -> Arrays:
-    _, found = judged(recording, signal_quality(recording, survey(recording)))
-    return {"faults": np.array([found.fault, found.fault_if_resumed], str)}
+def _words(recording: Recording) -> Arrays:
+    _, one = judged(recording, signal_quality(recording, survey(recording)))
+    return {"words": np.array([one.fault, one.fault_if_resumed, one.verdict, one.reason], str)}
 
 
 def refusals(standings: dict[str, Standing], admission: Admission) -> dict[str, str]:
