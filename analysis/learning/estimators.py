@@ -10,6 +10,11 @@ from sklearn.neighbors import KNeighborsClassifier
 from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
+_MANY_PRODUCTS = 1e8
+"""From so many multiplications on, single precision saves time worth having."""
+_WELL_CONDITIONED = 0.1
+"""The shrinkage from which a covariance in single precision will do."""
+
 
 class Compressor(TransformerMixin, BaseEstimator):
     """Linear up to a feature's usual magnitude, and logarithmic beyond, for either sign."""
@@ -41,12 +46,26 @@ class Oversampler(BaseEstimator):
 
 
 class Neighbours(KNeighborsClassifier):
-    """Asks no more neighbours than there are."""
+    """Asks no more neighbours than there are. Only near ties need double precision."""
 
     def fit(self, X: Floats, y: Indices) -> Self:
         self.n_neighbors: int = min(self.n_neighbors, len(y))
         super().fit(X, y)
+        self.known_, self.votes_ = X, np.equal.outer(y, self.classes_)
         return self
+
+    def predict_proba(self, X: Floats) -> Floats:
+        plain = self.weights == "uniform" and self.effective_metric_ == "euclidean"
+        if not plain or len(X) * np.size(self.known_) < _MANY_PRODUCTS:
+            return np.asarray(super().predict_proba(X))
+        from analysis.learning.nearest import nearest
+
+        X = np.asarray(X)
+        rows, sure = nearest(np.asarray(self.known_), X, self.n_neighbors)
+        shares = self.votes_[rows].mean(axis=1)
+        if not sure.all():
+            shares[~sure] = super().predict_proba(X[~sure])
+        return np.asarray(shares)
 
 
 class ShrunkLda(ClassifierMixin, BaseEstimator):
@@ -61,17 +80,21 @@ class ShrunkLda(ClassifierMixin, BaseEstimator):
     def fit(self, X: Floats, y: Indices) -> Self:
         self.classes_, own, counts = np.unique(y, return_inverse=True, return_counts=True)
         means = np.array([X[own == k].mean(axis=0, dtype=float) for k in range(len(counts))])
-        rest = (X - means[own]) * np.sqrt((1 - self.shrinkage) / (len(counts) * counts))[own, None]
-        variance = (((X - means[own]) ** 2).mean(axis=1) / counts[own]).sum() / len(counts)
-        ridge = max(self.shrinkage * variance, 1e-12)
-        if len(rest) >= rest.shape[1]:
-            inner = rest.T @ rest + ridge * np.eye(rest.shape[1])
-            self.coef_ = linalg.solve(inner, means.T, assume_a="pos").T
+        large = X.size * min(X.shape) >= _MANY_PRODUCTS and self.shrinkage >= _WELL_CONDITIONED
+        tall = len(X) >= X.shape[1]
+        precision = np.float32 if large and tall and X.dtype == np.float32 else np.float64
+        rest = X - means.astype(precision)[own]
+        rest *= np.sqrt(1 / (len(counts) * counts)).astype(precision)[own, None]
+        inner = np.asarray(rest.T @ rest if tall else rest @ rest.T, float)
+        ridge = max(self.shrinkage * inner.trace() / X.shape[1], 1e-12)
+        inner *= 1 - self.shrinkage
+        inner[np.diag_indices_from(inner)] += ridge
+        factor = linalg.cho_factor(inner.T, overwrite_a=True)
+        if tall:
+            self.coef_ = linalg.cho_solve(factor, means.T).T
         else:  # Woodbury's identity, so that the size of the problem is the number of epochs.
-            inner = rest @ rest.T + ridge * np.eye(len(rest))
-            self.coef_ = (
-                means - linalg.solve(inner, rest @ means.T, assume_a="pos").T @ rest
-            ) / ridge
+            explained = linalg.cho_solve(factor, rest @ means.T).T @ rest
+            self.coef_ = (means - (1 - self.shrinkage) * explained) / ridge
         self.intercept_ = -0.5 * (means * self.coef_).sum(axis=1)
         return self
 

@@ -30,9 +30,11 @@ class Svm(Model):
     def build(self, seed: int) -> "BaseEstimator":
         from sklearn.svm import SVC
 
-        kernel = (
-            {"kernel": "poly", "coef0": 1} if self.kernel == "cubic" else {"kernel": self.kernel}
-        )
+        from analysis.learning.svm import RbfSvm
+
+        if self.kernel == "rbf":
+            return RbfSvm(self.c, self.gamma or "scale")
+        kernel = {"kernel": "poly", "coef0": 1} if self.kernel == "cubic" else {"kernel": "linear"}
         # Unscaled features can keep libsvm from ever converging.
         return SVC(
             C=self.c, gamma=self.gamma or "scale", class_weight="balanced", max_iter=10**7, **kernel
@@ -67,11 +69,9 @@ class Tree(Model):
     tunable = ("depth",)
 
     def build(self, seed: int) -> "BaseEstimator":
-        from sklearn.tree import DecisionTreeClassifier
+        from analysis.learning.tree import PresortedTree
 
-        return DecisionTreeClassifier(
-            max_depth=self.depth, class_weight="balanced", random_state=seed
-        )
+        return PresortedTree(self.depth, seed)
 
     def describe(self) -> str:
         return "decision tree" + (f" (depth {self.depth})" if self.depth else "")
