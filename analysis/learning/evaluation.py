@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from analysis.errors import AnalysisError, UnsupportedError
 from analysis.features.table import FeatureTable
@@ -14,20 +13,21 @@ from analysis.learning import inference
 from analysis.learning.calibration import rest_calibrated
 from analysis.learning.chain import Chain, Samples
 from analysis.learning.folds import (
-    Fold,
     balanced_first,
     honest_folds,
     permuted_among_people,
     shuffled_folds,
 )
 from analysis.learning.outcomes import Comparison, Evaluation, Outcome
+from analysis.learning.passes import INNER_FOLDS, Pass, choose_model, run_passes
 from analysis.learning.settings import Learning, Scheme, Subset
 from analysis.recipes.tasks import fits
 from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 from analysis.workers import Workers
 
-INNER_FOLDS = 3
+__all__ = ["INNER_FOLDS", "SUBSET_FOLDS", "Validator", "choose_model", "evaluate"]
+
 SUBSET_FOLDS = 5
 _FEWEST_EPOCHS = 4
 
@@ -75,9 +75,8 @@ def evaluate(
         except AnalysisError as error:
             notes.append(f"Skipped the subset '{name}': {error}")
             continue
-        stage = f"Validating {name}"
-        honest = part.honest(min(count or SUBSET_FOLDS, SUBSET_FOLDS), stage, choose=False)[0]
-        evaluation.subsets[name] = honest.models, part.shuffled(learning.paper[0], stage).models
+        folds = min(count or SUBSET_FOLDS, SUBSET_FOLDS)
+        evaluation.subsets[name] = part.each_model(folds, learning.paper[0], f"Validating {name}")
     return evaluation
 
 
@@ -156,9 +155,23 @@ class Validator:
         self, count: int | None, stage: str, choose: bool = True
     ) -> tuple[Comparison, Indices]:
         """Also gives each epoch's unit of sampling: its participant, or else its fold."""
+        found = Pass(stage, self._chain, self._samples, honest_folds(self._samples, count), choose)
+        run_passes(self._workers, found)
+        return self._honest_scores(found)
+
+    def each_model(
+        self, count: int, scheme: Scheme, stage: str
+    ) -> tuple[list[Outcome], list[Outcome]]:
+        """Their honest scores, and those by a paper's scheme."""
+        honest = Pass(stage, self._chain, self._samples, honest_folds(self._samples, count))
+        shuffled, held_back = self._shuffled_pass(scheme, stage, self._samples)
+        run_passes(self._workers, honest, shuffled)
+        by_paper = self._shuffled_scores(shuffled, held_back, scheme)
+        return self._honest_scores(honest)[0].models, by_paper.models
+
+    def _honest_scores(self, found: Pass) -> tuple[Comparison, Indices]:
         samples, names = self._samples, [model.describe() for model in self._chain.models]
-        folds = honest_folds(samples, count)
-        scores, chosen, choices = self._run(samples, folds, stage, choose)
+        folds, scores, chosen, choices = found.folds, found.scores, found.chosen, found.choices
         units, how = samples.groups.copy(), f"{len(folds)} folds of unseen participants"
         if len(folds) == len(self._names):
             how = "leave one participant out"
@@ -190,8 +203,9 @@ class Validator:
         for done, names in enumerate(inference.relabellings(shares, refits, self._chain.seed), 1):
             samples = replace(self._samples, labels=names[units, self._samples.labels])
             folds = honest_folds(samples if self.unseen else self._samples, count)
-            chosen = self._run(samples, folds, f"Permutation {done} of {refits}", True)[1]
-            null.append(inference.score(self.tallies(units, chosen, samples.labels)))
+            found = Pass(f"Permutation {done} of {refits}", self._chain, samples, folds, True)
+            run_passes(self._workers, found)
+            null.append(inference.score(self.tallies(units, found.chosen, samples.labels)))
         return np.array(null)
 
     def paper(self, scheme: Scheme) -> Comparison:
@@ -205,10 +219,18 @@ class Validator:
 
     def shuffled(self, scheme: Scheme, stage: str, samples: Samples | None = None) -> Comparison:
         """With no validation share, the best model is picked by its test score, as papers do."""
-        samples = balanced_first(samples or self._samples, scheme, self._chain.seed)
+        found, held_back = self._shuffled_pass(scheme, stage, samples or self._samples)
+        run_passes(self._workers, found)
+        return self._shuffled_scores(found, held_back, scheme)
+
+    def _shuffled_pass(self, scheme: Scheme, stage: str, samples: Samples) -> tuple[Pass, Indices]:
+        samples = balanced_first(samples, scheme, self._chain.seed)
         folds, held_back = shuffled_folds(samples.labels, scheme, self._chain.seed)
         chain = self._chain if scheme.steps is None else replace(self._chain, steps=scheme.steps)
-        scores = self._run(samples, folds, stage, False, chain)[0]
+        return Pass(stage, chain, samples, folds), held_back
+
+    def _shuffled_scores(self, found: Pass, held_back: Indices, scheme: Scheme) -> Comparison:
+        samples, folds, scores = found.samples, found.folds, found.scores
         tested = np.setdiff1d(np.concatenate([test for _, test in folds]), held_back)
 
         def score(own: Floats, rows: Indices) -> float:
@@ -221,42 +243,3 @@ class Validator:
         ]
         best = np.argmax([score(own, held_back if len(held_back) else tested) for own in scores])
         return Comparison(models[best], models)
-
-    def _run(
-        self,
-        samples: Samples,
-        folds: list[Fold],
-        stage: str,
-        choose: bool,
-        chain: Chain | None = None,
-    ) -> tuple[Floats, Floats, list[int]]:
-        """Every model's held-out scores, those of each fold's choice, and the choices."""
-        shape = (len(self._chain.models), len(samples.labels), len(self._classes))
-        scores, chosen, choices = np.zeros(shape), np.zeros(shape[1:]), []
-        calls = [(chain or self._chain, samples, fold, choose) for fold in folds]
-        results = self._workers.each(stage, _fold, calls)
-        for (own, choice), (_, test) in zip(results, folds, strict=True):
-            scores[:, test], chosen[test] = own, own[choice]
-            choices.append(choice)
-        return scores, chosen, choices
-
-
-def _fold(chain: Chain, samples: Samples, fold: Fold, choose: bool) -> tuple[Floats, int]:
-    """The models' scores for a fold's test epochs, and the model that its training part picks."""
-    train, test = map(samples.take, fold)
-    with threadpool_limits(1):
-        choice = choose_model(chain, train) if choose else 0
-        return chain.scores(train, replace(test, labels=test.labels[:0])), choice
-
-
-def choose_model(chain: Chain, samples: Samples) -> int:
-    """The model that does best in folds of these epochs. On a tie, the first listed."""
-    if len(chain.models) == 1 or len(np.unique(samples.labels)) < 2:
-        return 0
-    predicted = np.zeros((len(chain.models), len(samples.labels)), np.intp)
-    for train, test in honest_folds(samples, INNER_FOLDS):
-        predicted[:, test] = chain.scores(samples.take(train), samples.take(test)).argmax(axis=2)
-    tallies = [
-        inference.tallies(samples.groups, samples.labels, p, chain.classes) for p in predicted
-    ]
-    return int(inference.score(np.array(tallies)).argmax())

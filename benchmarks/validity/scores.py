@@ -8,7 +8,7 @@ from unittest.mock import patch
 import numpy as np
 
 from analysis.features.table import FeatureTable
-from analysis.learning import evaluation, inference
+from analysis.learning import evaluation, inference, passes
 from analysis.learning.calibration import rest_calibrated
 from analysis.learning.chain import Chain, Samples
 from analysis.learning.settings import Learning
@@ -68,8 +68,8 @@ FORMS = {
 def _quickly() -> Iterator[None]:
     """Limiting the threads anew would take longer than a fold this small."""
     with (
-        evaluation.threadpool_limits(1),
-        patch.object(evaluation, "threadpool_limits", nullcontext),
+        passes.threadpool_limits(1),
+        patch.object(passes, "threadpool_limits", nullcontext),
         patch.object(inference, "PERMUTATIONS", 999),
     ):
         yield
