@@ -81,7 +81,8 @@ def main(arguments: list[str]) -> None:
 
     if testing:
         # Most of the suite waits on real time, so it runs wider than the cores.
-        spread = ["--numprocesses=4", "--dist=worksteal"]
+        # A file stays on one worker, with its fixtures, and tests/conftest.py orders the files.
+        spread = ["--numprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]
         hand_over([str(PYTHON), "-m", "pytest", *spread, *arguments[1:]], ROOT)
     if arguments == ["shortcut"]:
         hand_over(SHORTCUT)

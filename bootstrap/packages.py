@@ -27,6 +27,11 @@ DEBIAN_TESTS = """
     dbus-daemon faketime fonts-noto-cjk git libglib2.0-bin libxtst6 openbox pulseaudio
     pulseaudio-utils wmctrl x11-xserver-utils xdotool xinput
 """
+# Python compiles what it needs of these when it first imports them, which no recording waits for.
+_SELDOM_IMPORTED = (
+    r"site-packages(.*\b(tests?|demos|examples)\b"
+    r"|.(blosc2|dask|distributed|mypyc?|networkx|pip|statsmodels|sympy|torch|torchgen|xarray)\b)"
+)
 
 
 def say(text: str) -> None:
@@ -107,7 +112,7 @@ def install_python_packages(extras: set[str]) -> None:
         "The installation failed; pip's reason is above. Check the network and the free disk "
         "space (3 GB), then start again.",
     )
-    # pip would compile on one core, and the libraries' tests too. A failure only costs time.
-    compile_all = ["-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*\btests?\b", str(VENV)]
+    # pip would compile on one core, and all that is never imported. A failure only costs time.
+    compile_all = ["-m", "compileall", "-qq", "-j0", "-x", _SELDOM_IMPORTED, str(VENV)]
     subprocess.call([str(PYTHON), "-W", "ignore", *compile_all], stdout=sys.stderr)
     stamp.write_text(" ".join([digest.hexdigest(), *sorted(extras)]), encoding="utf-8")

@@ -1,5 +1,6 @@
 """Every test runs on its own virtual screen, with its own settings, and with LSL on loopback."""
 
+import gc
 import os
 import shutil
 import signal
@@ -12,6 +13,8 @@ import pytest
 from hypothesis import settings
 
 ROOT = Path(__file__).parent.parent
+REAL_TIME = ("stimuli", "lab", "app", "amplifier", "drivers")
+"""The folders whose tests mostly wait on windows, devices and processes, the longest first."""
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -38,6 +41,29 @@ def pytest_configure(config):
         for bus in ("SESSION", "SYSTEM"):
             os.environ[f"DBUS_{bus}_BUS_ADDRESS"] = f"unix:path={home}/no-bus"
         _start_xvfb(config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """The libraries leave a million objects for good, which the collector need never look at."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    """For parallel workers: analyses fill the time in which others wait, and short files end."""
+    if not hasattr(config, "workerinput"):
+        return
+    files, places = dict.fromkeys(item.path for item in items), {}
+    for folders in (REAL_TIME, ["analysis"]):
+        lane = [f for name in folders for f in files if f.is_relative_to(ROOT / "tests" / name)]
+        places |= {file: number / len(lane) for number, file in enumerate(lane)}
+    items.sort(key=lambda item: (places.get(item.path, 1), item.path))
 
 
 def _start_xvfb(config):
