@@ -5,14 +5,15 @@ from typing import Self
 
 import numpy as np
 import torch
+from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 from torch import nn
 
+from analysis.learning.lstm_gradients import Unrolled
 from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
 _BATCH = 32
-_PADDING = -1
 
 
 class BiLstmClassifier(ClassifierMixin, BaseEstimator):
@@ -41,14 +42,14 @@ class BiLstmClassifier(ClassifierMixin, BaseEstimator):
         self.output_ = nn.Linear(2 * self.units, len(counts))
         parameters = [*self.lstm_.parameters(), *self.output_.parameters()]
         optimiser = torch.optim.Adam(parameters, self.learning_rate, fused=True)
-        loss = nn.CrossEntropyLoss(torch.tensor(1 / counts).float(), ignore_index=_PADDING)
         rows, places = self._sequences(len(X), runs)
-        inputs = torch.tensor(X[rows], dtype=torch.float32)
-        targets = torch.tensor(np.where(places, own[rows], _PADDING))
+        inputs = np.asarray(X, np.float32)[rows.T]
+        targets, weights = own[rows.T], (places / counts[own[rows]]).T
         for _ in range(self.passes):
-            for batch in torch.randperm(len(rows)).split(_BATCH):
-                optimiser.zero_grad()
-                loss(self._logits(inputs[batch]).flatten(0, 1), targets[batch].flatten()).backward()
+            for batch in (one.numpy() for one in torch.randperm(len(rows)).split(_BATCH)):
+                slopes = self._gradients(inputs[:, batch], targets[:, batch], weights[:, batch])
+                for parameter, slope in zip(parameters, slopes, strict=True):
+                    parameter.grad = torch.from_numpy(slope)
                 optimiser.step()
         return self
 
@@ -60,6 +61,25 @@ class BiLstmClassifier(ClassifierMixin, BaseEstimator):
 
     def predict(self, X: Floats, runs: Indices | None = None) -> Indices:
         return np.asarray(self.classes_[self.predict_proba(X, runs).argmax(axis=1)])
+
+    def _gradients(self, inputs: Floats, targets: Indices, weights: Floats) -> list[Floats]:
+        """Of the weighted mean cross-entropy of (steps, sequences), for each parameter in order.
+
+        They are autograd's, which takes longer on batches this small.
+        """
+        own = [one.detach().numpy() for one in self.lstm_.parameters()]
+        ahead = Unrolled(inputs, own[0], own[1], own[2] + own[3])
+        back = Unrolled(inputs[::-1], own[4], own[5], own[6] + own[7])
+        both = np.dstack([ahead.outputs, back.outputs[::-1]]).reshape(targets.size, -1)
+        last, bias = (one.detach().numpy() for one in self.output_.parameters())
+        errors = softmax(both @ last.T + bias, axis=1)
+        errors[np.arange(targets.size), targets.ravel()] -= 1
+        errors *= (weights / weights.sum()).reshape(-1, 1)
+        found = []
+        for layer, half, step in zip((ahead, back), np.hsplit(last, 2), (1, -1), strict=True):
+            slopes = layer.gradients((errors @ half).reshape(layer.outputs.shape)[::step])
+            found += [*slopes, slopes[-1]]  # PyTorch has two biases, which are only ever added.
+        return [*found, errors.T @ both, errors.sum(axis=0)]
 
     def _logits(self, sequences: torch.Tensor) -> torch.Tensor:
         return self.output_(self.lstm_(sequences)[0])
