@@ -1,6 +1,6 @@
 """The check of one recording."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -8,6 +8,9 @@ import pandas as pd
 
 from analysis.check import CheckResult
 from analysis.check import check as checked
+from analysis.check.behaviour import LevelScore
+from analysis.check.signal import ElectrodeQuality
+from analysis.check.stressor.change import Change
 from analysis.errors import AnalysisError
 from analysis.index import IndexModel
 from analysis.quality.survey import survey
@@ -50,8 +53,8 @@ class Check:
     @property
     def channels(self) -> pd.DataFrame:
         """Each electrode's share of time that read as EEG, its commonest fault, and if `kept`."""
-        rows = [{"name": one.name} | asdict(one) for one in self.result.quality.electrodes]
-        return pd.DataFrame(rows)
+        rows = map(asdict, self.result.quality.electrodes)
+        return pd.DataFrame(rows, columns=_columns(ElectrodeQuality, "name"))
 
     @property
     def band_power(self) -> pd.DataFrame:
@@ -67,13 +70,14 @@ class Check:
     @property
     def performance(self) -> pd.DataFrame:
         """Accuracy and response time at each level of the task."""
-        return pd.DataFrame(list(map(asdict, self.result.levels)))
+        return pd.DataFrame(map(asdict, self.result.levels), columns=_columns(LevelScore))
 
     @property
     def changes(self) -> pd.DataFrame:
         """The manipulation check: heart, skin, ratings and performance, from rest to task."""
         stressor = self.result.stressor
-        return pd.DataFrame(stressor.to_json()["changes"] if stressor else [])
+        rows = stressor.to_json()["changes"] if stressor else []
+        return pd.DataFrame(rows, columns=[*_columns(Change), "change", "direction", "text"])
 
     @property
     def stress_index(self) -> pd.DataFrame:
@@ -101,6 +105,11 @@ class Check:
         return path
 
 
+def _columns(kind: type, *first: str) -> list[str]:
+    """Named, so that a table with no rows has them too."""
+    return list(dict.fromkeys([*first, *(field.name for field in fields(kind))]))
+
+
 @verb
 def check(
     file: OneRecording, model: Place | IndexModel | None = None, **told: Unpack[Told]
@@ -117,4 +126,7 @@ def check(
     except AnalysisError as error:
         warn(f"The review is not used. {error}")
         review = Review()
-    return Check(session, checked(session.recording, model, review))
+    result = checked(session.recording, model, review)
+    if result.index and result.index.problem:
+        warn(f"{session.name} has no stress index. {result.index.problem}")
+    return Check(session, result)

@@ -103,16 +103,20 @@ class Reviewed:
         metadata = frame_of(recording, (rows[at] for at in chosen), "markers")
         metadata = metadata.drop(columns="participant", errors="ignore")
         metadata.insert(0, "participant", recording.info.participant)
-        own = {"baseline": (None, 0) if span_s[0] < 0 else None, "event_repeated": "drop"}
+        own = {
+            "baseline": (None, 0) if span_s[0] < 0 <= span_s[1] else None,
+            "event_repeated": "drop",
+        }
         own |= {"verbose": "error", "metadata": metadata, "on_missing": "ignore"}
         epochs = mne.Epochs(raw, events, codes, *span_s, **own | options | {"preload": False})
         self._drop_spoilt(epochs, raw.info["sfreq"])
         with mne.use_log_level("error"):
-            epochs.drop_bad()
+            if len(epochs.events):  # MNE fails on none.
+                epochs.drop_bad()
             lost = Counter(reasons[0] for reasons in epochs.drop_log if reasons)
             words = {name: f"the amplitude at {name}" for name in raw.ch_names} | _REASONS
             why = "; ".join(f"{n} for {words.get(key, key)}" for key, n in lost.items())
-            if not len(epochs):
+            if not len(epochs.events):
                 raise AnalysisError(
                     f"No epoch is left of {len(chosen)}: {why}. Choose a shorter span or other "
                     "markers."

@@ -95,7 +95,10 @@ def marker_rows(recording: Recording, trials: bool) -> list[Row]:
         head = {"time": marker.time, "label": marker.label, "block": getattr(block, "name", "")}
         detail = {key: value for key, value in marker.detail.items() if value is not None}
         # A trial's level may differ from its block's, and its outcome from the feedback shown.
-        found.append(head | labels | detail | results | head)
+        more = detail | results
+        if "label" in more:  # A likely name for a column of a study's own table of trials.
+            more["own_label"] = more["label"]
+        found.append(head | labels | more | head)
     return found
 
 
