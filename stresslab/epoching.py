@@ -131,7 +131,7 @@ class Reviewed:
         labels = list(dict.fromkeys(marker.label for marker in markers))
         wanted: set[str] = set()
         for pattern in patterns or [""]:
-            kind = MarkerClass.model_construct(marker=pattern, where={})
+            kind = MarkerClass.model_construct(name=pattern, marker=pattern, where={})
             # A label as it stands comes first, so that S1 can be told from s1.
             found = {pattern} & set(labels) or {one for one in labels if kind.matches(one, {})}
             if not found:

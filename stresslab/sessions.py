@@ -11,6 +11,7 @@ import recording as recordings
 from analysis.errors import AnalysisError
 from analysis.signals.review import Review
 from recording import Recording, RecordingError
+from recording.model import Stream
 from recording.roles import some
 from stresslab.arguments import Place, Told, each, facts_of, path_of, refuse_facts
 from stresslab.errors import verb, warn
@@ -66,7 +67,7 @@ class Session:
     @property
     def channels(self) -> pd.DataFrame:
         """`name`, `type`, `unit`, the `original` label, and `stream` for a further device's."""
-        holders = {"": self.recording, **self.recording.streams}
+        holders = self._holders()
         rows = [
             channel.model_dump() | {"stream": name, "rate_hz": holder.device.rate_hz}
             for name, holder in holders.items()
@@ -107,7 +108,7 @@ class Session:
 
     def samples(self, stream: str = "") -> pd.DataFrame:
         """The EEG's samples, or a further device's, by `time_s`. Across a gap the time jumps."""
-        holders = {"": self.recording, **self.recording.streams}
+        holders = self._holders()
         if stream not in holders:
             have = some(list(self.recording.streams)) if self.recording.streams else "none"
             raise RecordingError(f"{self.name} has no stream '{stream}'. It has {have}.")
@@ -140,6 +141,9 @@ class Session:
         if not tmin <= tmax:
             raise AnalysisError(f"tmin={tmin} is not before tmax={tmax}. Give both in seconds.")
         return self._reviewed().epochs(list(map(str, each(markers))), (tmin, tmax), raw, options)
+
+    def _holders(self) -> dict[str, Recording | Stream]:
+        return {"": self.recording, **self.recording.streams}
 
     def _reviewed(self) -> "Reviewed":
         from stresslab.epoching import Reviewed
