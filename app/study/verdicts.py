@@ -1,4 +1,4 @@
-"""The check's verdict on each visit. It takes seconds to reach, so it is kept in the cache."""
+"""The check's verdict on each visit, which the study table and an analysis reach only once."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -20,12 +20,15 @@ def verdict_of(path: Path) -> Verdict:
     """Raises `RecordingError` or `OSError` if the file cannot be read."""
     from analysis.study.cache import cached, code_version, digest
 
+    cache = optional_folder("cache")
+
     def judge() -> dict[str, np.ndarray]:
-        from analysis.check import check
+        from analysis.study.admission import standing_of
 
-        result = check(hdf5.read(path))
-        return {"verdict": np.array([result.verdict, result.reasons[0]])}
+        standing = standing_of(hdf5.read(path), cache)
+        return {"verdict": np.array([standing.verdict, standing.reason])}
 
+    # `standing_of` knows a recording by its content. This spares reading an unchanged file.
     file = path.stat()
     key = digest("visit", code_version(), path, file.st_size, file.st_mtime_ns)
-    return Verdict(*cached(optional_folder("cache"), key, judge)["verdict"].tolist())
+    return Verdict(*cached(cache, key, judge)["verdict"].tolist())
