@@ -1,14 +1,14 @@
 """The answers and scores of a session's questionnaires, each counted once."""
 
-from recording.model import Recording, Row
+from recording.parts.recorded import Recorded, Row
 
 
-def questionnaire_answers(recording: Recording) -> list[Row]:
+def questionnaire_answers(recording: Recorded) -> list[Row]:
     """One row for each item of each questionnaire block, with the answer that stands."""
     return _standing(recording, "questionnaire_answers", "item")
 
 
-def questionnaire_scores(recording: Recording) -> list[Row]:
+def questionnaire_scores(recording: Recorded) -> list[Row]:
     """One row for each scale of each questionnaire block. `value` is None if it has no score.
 
     `name` is what analysis knows the scale by, such as `pss-10.total`.
@@ -16,7 +16,7 @@ def questionnaire_scores(recording: Recording) -> list[Row]:
     return _standing(recording, "questionnaire_scores", "scale")
 
 
-def questionnaire_values(recording: Recording, measures: str) -> list[Row]:
+def questionnaire_values(recording: Recorded, measures: str) -> list[Row]:
     """The `state` or `trait` scores, and the answers that are in no scale, but for free text."""
     singles = [
         row | {"value": row["response"] if row["value"] is None else row["value"]}
@@ -27,13 +27,13 @@ def questionnaire_values(recording: Recording, measures: str) -> list[Row]:
     return [row for row in rows if row["measures"] == measures and row["value"] is not None]
 
 
-def self_reports(recording: Recording) -> list[Row]:
+def self_reports(recording: Recorded) -> list[Row]:
     """The ratings, and the state scores as if they were ratings."""
     scores = [row for row in questionnaire_scores(recording) if row["measures"] == "state"]
     return [*recording.tables.get("ratings", []), *(r | {"scale": r["name"]} for r in scores)]
 
 
-def _standing(recording: Recording, table: str, key: str) -> list[Row]:
+def _standing(recording: Recorded, table: str, key: str) -> list[Row]:
     """A block that crashed has only its log, in which a later row replaces an earlier one."""
     results = recording.tables.get(table, [])
     whole = {(row["block"], row[key]): row for row in results}

@@ -25,25 +25,39 @@ from spreadsheets import Table
 from yamlfiles import Place, mistake, spelling, suggestion
 
 
-@dataclass(frozen=True)  # Tells the type checker that they are only read.
 class Written(Protocol):
     """The settings of a `trials` block that decide what its trials are."""
 
-    name: str
-    table: str | None
-    rows: tuple[dict[str, Cell], ...]
-    screens: tuple[TrialScreen, ...]
-    keys: tuple[str, ...]
-    answer: str | None
-    repeat: int
-    count_column: str | None
-    kind: str | None
-    longest_run: int | None
-    buttons: tuple[Choice, ...]
-    hint: str | None
-    n_back: NBack | None
-    stimulus_at: int
-    window_closes: bool
+    @property
+    def name(self) -> str: ...
+    @property
+    def table(self) -> str | None: ...
+    @property
+    def rows(self) -> tuple[dict[str, Cell], ...]: ...
+    @property
+    def screens(self) -> tuple[TrialScreen, ...]: ...
+    @property
+    def keys(self) -> tuple[str, ...]: ...
+    @property
+    def answer(self) -> str | None: ...
+    @property
+    def repeat(self) -> int: ...
+    @property
+    def count_column(self) -> str | None: ...
+    @property
+    def kind(self) -> str | None: ...
+    @property
+    def longest_run(self) -> int | None: ...
+    @property
+    def buttons(self) -> tuple[Choice, ...]: ...
+    @property
+    def hint(self) -> str | None: ...
+    @property
+    def n_back(self) -> NBack | None: ...
+    @property
+    def stimulus_at(self) -> int: ...
+    @property
+    def window_closes(self) -> bool: ...
 
 
 @dataclass(frozen=True)
