@@ -1,6 +1,7 @@
 """YAML text to a protocol, or to an error that gives the line, the cause and a suggestion."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,9 @@ _DURATION = (
     f"This cannot be a duration. Give from {MIN_DURATION_S} to {MAX_DURATION_S:,} seconds, "
     "not milliseconds or minutes."
 )
+# Reading YAML is most of a parse. The document is only copied from, and never leaves this module.
+_remembered_yaml = lru_cache(32)(read_yaml)
+_LONGEST_REMEMBERED = 50_000
 
 
 def parse(text: str, source: str = "protocol", folder: Path | None = None) -> Protocol:
@@ -27,7 +31,8 @@ def parse(text: str, source: str = "protocol", folder: Path | None = None) -> Pr
 
     `source` is what error messages call the text.
     """
-    document = read_yaml(tidy(text), source)
+    read = _remembered_yaml if len(text) <= _LONGEST_REMEMBERED else read_yaml
+    document = read(tidy(text), source)
     if not isinstance(document, dict):
         raise ProtocolError(
             f"{source}, line 1: this is not a protocol. "
