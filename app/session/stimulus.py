@@ -1,5 +1,6 @@
 """The stimulus process: it loads PsychoPy, waits for one run, shows it, and ends."""
 
+import gc
 import logging
 import os
 import queue
@@ -51,8 +52,13 @@ def main() -> None:
     """Run the process."""
     link = _RecorderLink()
     try:
+        # What the libraries make as they load stays for good. Once frozen, no collection in the
+        # middle of a run walks through it.
+        gc.disable()
         from stimuli.presenter import present
 
+        gc.freeze()
+        gc.enable()
         presentation = link.presentation()
         if presentation and presentation.trigger_box:
             box, table = Box(presentation.trigger_box), CodeTable(presentation.block_names)
