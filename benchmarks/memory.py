@@ -122,7 +122,7 @@ def measure(source: Path, job: str, session: Path) -> tuple[int, float]:
                 with suppress(psutil.Error):
                     family = [process, *process.children(recursive=True)]
                     together = max(together, sum(one.memory_info().rss for one in family))
-                time.sleep(0.1)
+                time.sleep(1)  # Only for children, and looking for them is costly.
         if process.returncode:
             raise RuntimeError((folder / "log").read_text(encoding="utf-8", errors="replace"))
         own, cpu_s = json.loads((folder / "report").read_text())
