@@ -203,6 +203,7 @@ def test_body_gives_what_the_command_gives_with_the_review(data, tmp_path):
     assert found.overall["heart_rate_bpm"] == said["heart_rate_bpm"]
     assert found.course["heart_rate_bpm"].mean() == pytest.approx(said["heart_rate_bpm"], abs=2)
     assert found.blocks.empty and found.skin_responses.empty
+    assert f"Heart: from ECG, {len(found.beats)} beats" in str(found)
     assert f"heart_rate_bpm {said['heart_rate_bpm']:.1f}" in repr(found)
 
 
