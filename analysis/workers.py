@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from joblib import Parallel, cpu_count, delayed, parallel_config
-from joblib.externals.loky.process_executor import TerminatedWorkerError
+from joblib.externals.loky import process_executor
 
 from analysis.errors import AnalysisError
 
@@ -18,6 +18,7 @@ Progress = Callable[[str, int, int], None]
 """Told what is being done, how much of it is done, and how much there is."""
 _T = TypeVar("_T")
 _MOST_DEFAULT_JOBS = 8
+_MOST_GROWTH_BYTES = 2**30
 
 
 @dataclass(frozen=True)
@@ -30,18 +31,26 @@ class Workers:
     def each(self, stage: str, work: Callable[..., _T], calls: Sequence[Any]) -> Iterator[_T]:
         """`work(*call)` for each of the calls."""
         self.progress(stage, 0, len(calls))
-        parallel = Parallel(self.jobs, return_as="generator", batch_size=1)
+        parallel = Parallel(self.jobs, return_as="generator", batch_size=1, initializer=_let_grow)
         try:
             with _deaf_children() if self.jobs > 1 else nullcontext():
                 results = parallel(delayed(work)(*call) for call in calls)
             for done, result in enumerate(results, 1):
                 self.progress(stage, done, len(calls))
                 yield result
-        except TerminatedWorkerError:
+        except process_executor.TerminatedWorkerError:
             raise AnalysisError(
                 "A worker was killed, most likely for lack of memory. Run it again with fewer "
                 "--jobs; the features computed so far are kept."
             ) from None
+
+
+def _let_grow() -> None:
+    """joblib takes 300 MB of growth for a leak, and replaces the worker. It has no setting for it.
+
+    The libraries and what folds keep for each other come to more than that.
+    """
+    process_executor._MAX_MEMORY_LEAK_SIZE = _MOST_GROWTH_BYTES
 
 
 @contextmanager
