@@ -103,9 +103,9 @@ def epoch_features(name: str, table: FeatureTable, measured: list[Measured]) -> 
         raise UnsupportedError(problem)
     places, parts = table.rows.groupby("_source").indices, {}
     counted = name == "eyes" and not _problem("blinks", measured)
+    all_starts, sizes = (table.rows[column].to_numpy() for column in ("start", "size"))
     for one, power in _alike(name, measured):
-        rows = table.rows.iloc[places[one.source]]
-        starts, size = rows["start"].to_numpy(), int(rows["size"].iloc[0])
+        starts, size = all_starts[places[one.source]], int(sizes[places[one.source][0]])
         parts[one.source], features = power.of_epochs(starts, size), power.features
         if counted:
             counts = np.diff(one.arrays["peaks"].searchsorted(np.c_[starts, starts + size]))

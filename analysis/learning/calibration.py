@@ -12,6 +12,7 @@ from analysis.learning.views import (
     Reference,
     views_of,
 )
+from analysis.signals.epochs import Indices
 
 
 def rest_calibrated(table: FeatureTable) -> FeatureTable:
@@ -21,20 +22,31 @@ def rest_calibrated(table: FeatureTable) -> FeatureTable:
     each condition.
     """
     rows, views = table.rows, views_of(table.features)
-    values, kept = table.values.copy(), np.zeros(len(rows), bool)
+    kept, uses = np.zeros(len(rows), bool), []
     resting, working = (rows["phase"].to_numpy() == phase for phase in ("rest", "task"))
     recordings = rows.groupby(["participant", "recording"], sort=False).indices.items()
-    references: dict[str, Reference] = {}
+    calibrations: dict[str, Indices] = {}
     # Files need not be named in order of time, so a file of rest alone is taken first.
     for (participant, _), own in sorted(recordings, key=lambda r: not resting[r[1]].all()):
         rest = own[resting[own]]
         opening = (rest < min(own[working[own]], default=len(rows))).sum()
         rest = rest[: np.clip(opening, FEWEST_CALIBRATION_EPOCHS, CALIBRATION_EPOCHS)]
         if len(rest) >= FEWEST_CALIBRATION_EPOCHS:
-            references[participant] = Reference(views, table.values[rest])
+            calibrations[participant] = rest
             own = own[own > rest[-1]]
-        if participant in references and len(own):
-            values[own], kept[own] = references[participant].apply(table.values[own]), True
+        if participant in calibrations and len(own):
+            uses.append((calibrations[participant], own))
+            kept[own] = True
     if not kept.any():
         raise UnsupportedError("No session opens with a rest to calibrate on.")
+    for label, name in enumerate(table.classes):
+        if label not in table.labels[kept]:
+            raise UnsupportedError(
+                f"The class '{name}' has no clean epoch after the calibration, which takes up to "
+                f"{CALIBRATION_EPOCHS} epochs of each rest. Record more, or shorten the recipe's "
+                "epochs."
+            )
+    values = table.values.copy()
+    for rest, own in uses:
+        values[own] = Reference(views, table.values[rest]).apply(table.values[own])
     return replace(table, values=values).take(kept)

@@ -7,6 +7,9 @@ from analysis.learning.views import View
 from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 
+_ROWS_AT_ONCE = 120
+"""So that a strip of the kernel stays in the processor's cache."""
+
 
 class ViewRidge:
     """With an RBF kernel of `gamma`, or with none a linear one. Its precision is the values'.
@@ -40,9 +43,12 @@ class ViewRidge:
             self._duals = targets / penalties[:, None] - root.T @ (root @ targets)
             blocks = (np.diag(1 / penalties[rows]) - _gram(root[:, rows]) for rows in groups)
         else:
-            kernel = self._kernel(self._sums, self._differences)
-            kernel[np.diag_indices(len(X))] += penalties
-            root = _inverse_root(kernel)
+            upper = np.zeros((len(X), len(X)), X.dtype)
+            for first in range(0, len(X), _ROWS_AT_ONCE):
+                own = slice(first, first + _ROWS_AT_ONCE)
+                upper[own, first:] = self._kernel(self._sums[own], self._differences[own], first)
+            upper[np.diag_indices(len(X))] += penalties
+            root = _inverse_root(upper.T)
             self._duals = root.T @ (root @ targets.astype(root.dtype))
             blocks = (_gram(root[rows[0] :, rows]) for rows in groups)
         scores = targets.copy()
@@ -66,14 +72,14 @@ class ViewRidge:
         sums, differences = (left + right) * (gain / 2**0.5), (left - right) * (gain / 2**0.5)
         return np.hstack([single, sums]), differences
 
-    def _kernel(self, sums: Floats, differences: Floats) -> Floats:
-        """Against the training epochs. Against themselves, only the lower triangle is right."""
-        kernel = _products(sums, self._sums)
+    def _kernel(self, sums: Floats, differences: Floats, first: int = 0) -> Floats:
+        """Against the training epochs from the `first` on."""
+        kernel = sums @ self._sums[first:].T
         if self._gamma is not None:
             kernel -= _half_squares(sums, differences)[:, None]
-            kernel -= self._half_squares
+            kernel -= self._half_squares[first:]
             if len(self._left):
-                opposed = _products(differences, self._differences)
+                opposed = differences @ self._differences[first:].T
                 mirrored = kernel - opposed
                 kernel += opposed
                 np.exp(kernel, out=kernel)
@@ -95,12 +101,6 @@ def _scale(values: Floats, view: View) -> Floats:
 
 def _half_squares(*parts: Floats) -> Floats:
     return np.asarray(sum(np.vecdot(part, part) for part in parts) / 2)
-
-
-def _products(first: Floats, second: Floats) -> Floats:
-    if first is not second:
-        return first @ second.T
-    return np.asarray(linalg.get_blas_funcs("syrk", [first])(1, first.T, trans=1, lower=1))
 
 
 def _gram(columns: Floats) -> Floats:

@@ -1,8 +1,8 @@
 """Riemannian recentring, quick enough to be done anew in every fold.
 
 A `Reference` takes two eigendecompositions for each matrix. The first, for the covariance from its
-logarithm, is the same in every fold, and is kept. The second gives way to a dozen matrix products,
-which agree with it to about 1e-5.
+logarithm, is the same in every fold, and is kept. The second gives way to a dozen matrix products
+in single precision, which agree with it to about 1e-4.
 """
 
 from collections.abc import Hashable
@@ -15,8 +15,7 @@ from analysis.features.matrices import flattened, unflattened
 from analysis.learning.views import Reference, View, whitened_logs
 from analysis.spectrum import Floats
 
-_VALUES_AT_ONCE = 2**14
-"""So that a batch's powers stay in the processor's cache."""
+_VALUES_AT_ONCE = 2**17
 _STRIDE = 4
 _REACHES = ((16.0, 4), (32.0, 6), (128.0, 11))
 """The greatest cosh of a log eigenvalue that so many strides of the polynomial cover."""
@@ -52,11 +51,11 @@ class QuickReference(Reference):
 
     def _whitened_logs(self, logs: Floats, whitener: Floats) -> Floats:
         pairs, found = _with_inverses(logs), np.empty_like(logs)
-        sides = np.array([whitener, np.linalg.inv(whitener)])[:, None]
+        sides = np.array([whitener, np.linalg.inv(whitener)], np.float32)[:, None]
         step = max(_VALUES_AT_ONCE // whitener.size, 1)
         for at in range(0, len(logs), step):
             with np.errstate(all="ignore"):
-                whitened = sides @ np.array(pairs[at : at + step], float).swapaxes(0, 1) @ sides
+                whitened = sides @ np.array(pairs[at : at + step]).swapaxes(0, 1) @ sides
                 found[at : at + step] = flattened(logarithms(*whitened))
         if (beyond := np.isnan(found[:, 0])).any():
             found[beyond] = whitened_logs(logs[beyond].astype(np.float64), whitener)
@@ -92,22 +91,25 @@ def logarithms(matrices: Floats, inverses: Floats) -> Floats:
     so smooth in cosh t that a short polynomial matches it.
     """
     middles = np.sqrt(_norms(matrices) / _norms(inverses))[:, None, None]
-    ups, downs = matrices * (0.5 / middles), inverses * (0.5 * middles)
-    cosh, sinh = ups + downs, ups - downs
+    sinh, downs = matrices * (0.5 / middles), inverses * (0.5 * middles)
+    cosh = sinh + downs
+    sinh -= downs
     # No eigenvalue is below 1, or further above it than the norm of cosh less the identity.
-    bounds = 1 + _norms(cosh - np.eye(cosh.shape[1]))
+    bounds = 1 + _norms(cosh - np.eye(cosh.shape[1], dtype=cosh.dtype))
     tiers = np.searchsorted([reach for reach, _ in _REACHES], bounds)
     found = np.full_like(matrices, np.nan)
-    for tier in np.unique(tiers[tiers < len(_REACHES)]):
-        own = slice(None) if (tiers == tier).all() else tiers == tier
-        found[own] = sinh[own] @ _polynomial(cosh[own], *_REACHES[tier])
+    for tier, reach in enumerate(_REACHES):
+        if (own := tiers == tier).all():
+            np.matmul(sinh, _polynomial(cosh, *reach), out=found)
+        elif own.any():
+            found[own] = sinh[own] @ _polynomial(cosh[own], *reach)
     _diagonals(found)[:] += np.log(middles[:, 0])
     return found
 
 
 def _polynomial(cosh: Floats, reach: float, strides: int) -> Floats:
     """t / sinh t, by Paterson and Stockmeyer's scheme on Chebyshev polynomials."""
-    powers = np.empty((_STRIDE + 1, *cosh.shape))
+    powers = np.empty((_STRIDE + 1, *cosh.shape), cosh.dtype)
     powers[0] = np.eye(cosh.shape[1])
     np.multiply(cosh, 2 / (reach - 1), out=powers[1])
     _diagonals(powers[1])[:] -= (reach + 1) / (reach - 1)
@@ -132,7 +134,7 @@ def _coefficients(reach: float, strides: int) -> Floats:
     small = chebvander(x, _STRIDE)
     basis = chebvander(small[:, -1], strides - 1)[:, :, None] * small[:, None, :-1]
     fitted = np.linalg.lstsq(basis.reshape(len(x), -1) * np.sinh(t)[:, None], t)[0]
-    return fitted.reshape(strides, _STRIDE)
+    return fitted.reshape(strides, _STRIDE).astype(np.float32)
 
 
 def _norms(matrices: Floats) -> Floats:

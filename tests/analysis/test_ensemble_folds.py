@@ -7,13 +7,16 @@ from scipy.stats import special_ortho_group
 from sklearn.metrics import roc_auc_score
 from sklearn.metrics.pairwise import linear_kernel, rbf_kernel
 
+from analysis.errors import UnsupportedError
 from analysis.features.cross_spectra import CrossSpectra
 from analysis.features.matrices import flattened
 from analysis.learning import recentring
 from analysis.learning.balancing import along_own_variation, balancing_weights
+from analysis.learning.calibration import rest_calibrated
 from analysis.learning.ensemble import ViewEnsemble, even_weights, log_odds_slope, rows_of
 from analysis.learning.recentring import QuickReference, logarithms
 from analysis.learning.views import Reference, View, views_of
+from tests.analysis.tables import made_up
 
 STEP = CrossSpectra(bands={"theta": (4, 8), "beta": (13, 30)})
 NAMES = STEP.names(["Cz", "F3", "F4", "O1", "O2"])
@@ -146,3 +149,10 @@ def test_a_dead_epoch_or_a_tiny_ridge_does_no_harm(values):
     spoilt[::50] = STEP.measure(np.zeros((1, 5, 256)), 128)
     model = ViewEnsemble(NAMES, "balanced", ridge=1e-6).fit(spoilt, LABELS, GROUPS)
     assert np.isfinite(model.predict_proba(spoilt, GROUPS)).all()
+
+
+def test_a_rest_that_calibration_uses_up_is_named():
+    table = made_up([(0, 1)] * 3, epochs=6)
+    table.rows["phase"] = np.where(table.labels, "task", "rest")
+    with pytest.raises(UnsupportedError, match="'class-0' has no clean epoch after the calib"):
+        rest_calibrated(table)
