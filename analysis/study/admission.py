@@ -12,7 +12,7 @@ from analysis.check.verdict import Verdict, judge_session
 from analysis.findings.base import Arrays
 from analysis.quality.copies import find_copies
 from analysis.quality.survey import survey
-from analysis.study.cache import cached, code_version, digest
+from analysis.study.cache import cached, code_version, digest, stream_parts
 from recording.model import Recording
 
 
@@ -50,6 +50,7 @@ def standing_of(recording: Recording, cache: Path | None = None) -> Standing:
     key = digest(
         *("verdict", code_version(), recording.data, recording.time, recording.device, facts),
         *(recording.markers, recording.tables, recording.gaps, recording.bad_stretches),
+        *stream_parts(recording),
     )
     return _standing(recording, *cached(cache, key, lambda: _words(recording))["words"].tolist())
 

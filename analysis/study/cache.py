@@ -13,6 +13,7 @@ from uuid import uuid4
 import numpy as np
 
 from analysis.findings.base import Arrays
+from recording.model import Recording
 
 MOST_BYTES = 4 * 2**30
 _LIBRARIES = ("numpy", "scipy", "mne", "meegkit", "python-picard")
@@ -27,6 +28,15 @@ def digest(*parts: object) -> str:
             part = part.shape, part.dtype.str
         total.update(f"{part!r}\0".encode())
     return total.hexdigest()
+
+
+def stream_parts(recording: Recording) -> list[object]:
+    """What a `digest` needs of the streams beside the EEG."""
+    return [
+        part
+        for name, stream in recording.streams.items()
+        for part in (name, stream.device, stream.data, stream.time, stream.gaps)
+    ]
 
 
 @cache

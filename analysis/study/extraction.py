@@ -22,7 +22,7 @@ from analysis.recipes.tasks import Task
 from analysis.signals.epochs import Indices, samples_of
 from analysis.signals.review import Review
 from analysis.signals.signal import Signal
-from analysis.study.cache import cached, code_version, digest
+from analysis.study.cache import cached, code_version, digest, stream_parts
 from analysis.study.outline import labelled_blocks
 from recording import RecordingError
 from recording.studies.model import Entry
@@ -95,11 +95,7 @@ class _Extraction:
                 self._review,
             ),
             *(recipe.cleaning, recipe.epochs),
-            *(
-                part
-                for name, stream in recording.streams.items()
-                for part in (name, stream.device, stream.data, stream.time, stream.gaps)
-            ),
+            *stream_parts(recording),
         )
 
     @cached_property

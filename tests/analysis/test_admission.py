@@ -1,5 +1,6 @@
 """Which recordings an analysis takes, and a model's memory of who trained it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,12 +10,13 @@ from analysis.index import IndexModel
 from analysis.index.prediction import predict
 from analysis.index.training import train
 from analysis.recipes import load_recipe
-from analysis.study.admission import Admission
+from analysis.study.admission import Admission, standing_of
 from analysis.study.gathering import gather
 from analysis.study.run import cautions
 from analysis.workers import Workers
 from recording import hdf5, read
 from recording.studies import open_study
+from tests.analysis.bodies import embodied
 from tests.analysis.sessions import noise, session
 from tests.analysis.test_index import person
 from tests.processes import stresslab_json
@@ -102,3 +104,12 @@ def test_a_stored_model_of_version_2_knows_its_participants_and_their_codes():
     assert "trained on this participant (P1)" in predict(model, person(1)).cautions[0]
     assert "If this is the same person" in predict(model, person(9, participant="p1")).cautions[0]
     assert "was trained on" not in " ".join(predict(model, person(9)).cautions)
+
+
+def test_a_cached_verdict_is_not_taken_for_a_recording_with_other_streams(tmp_path):
+    whole, _ = embodied(block_s=8, kinds=("eda",))
+    [(name, stream)] = whole.streams.items()
+    silent = replace(stream, data=stream.data[:0], time=stream.time[:0])
+    for recording in (whole, replace(whole, streams={name: silent})):
+        assert standing_of(recording, tmp_path) == standing_of(recording)
+    assert len([*tmp_path.glob("*.npz")]) == 2
