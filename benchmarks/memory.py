@@ -11,9 +11,9 @@ import json
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
+import zipfile
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -131,9 +131,9 @@ def measure(source: Path, job: str, session: Path) -> tuple[int, float]:
 
 def unpack(commit: str, folder: Path) -> Path:
     """The source of a commit."""
-    archive = subprocess.check_output(["git", "archive", commit], cwd=_ROOT)
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
+    archive = subprocess.check_output(["git", "archive", "--format=zip", commit], cwd=_ROOT)
+    with zipfile.ZipFile(io.BytesIO(archive)) as files:
+        files.extractall(folder)
     return folder
 
 

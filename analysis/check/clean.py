@@ -82,7 +82,7 @@ def clean_signal(recording: Recording, survey: Survey, quality: SignalQuality) -
     """Choose electrodes and samples by their quality alone, with one rule for every class."""
     kept = [index for index, electrode in enumerate(quality.electrodes) if electrode.kept]
     columns = [recording.device.eeg_indices[index] for index in kept]
-    usable = survey.spells.per_sample(survey.spells.readable[:, kept].all(axis=1))
+    usable = survey.spells.per_sample(np.asarray(survey.spells.readable[:, kept].all(axis=1)))
     for part in pieces(*recording.data.shape):
         if not (known := np.isfinite(recording.data[part])).all():
             usable[part] &= known[:, columns].all(axis=1)

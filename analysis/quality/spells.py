@@ -34,7 +34,7 @@ class Spells:
     def of(cls, states: NDArray[np.int8]) -> Self:
         """From (samples, EEG channels)."""
         found = [np.array([0, len(states)])]
-        for part in pieces(*states.shape, start=1):
+        for part in pieces(len(states), states.shape[1], start=1):
             changed = states[part] != states[part.start - 1 : part.stop - 1]
             found.append(np.flatnonzero(changed) // max(states.shape[1], 1) + part.start)
         edges = np.unique(np.concatenate(found))

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from analysis.check import check, classify
+from analysis.signals.repeats import repeated
 from tests.analysis.sessions import eegmat, looped, matt, noise, session, sine
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -18,7 +19,7 @@ def looped_noise_scores():
 
 def test_looped_noise_stays_at_chance_and_would_not_if_repeats_were_kept(monkeypatch):
     assert np.mean(looped_noise_scores()) == pytest.approx(0.5, abs=0.1)
-    monkeypatch.setattr(classify, "repeated", lambda data: np.zeros(len(data), bool))
+    monkeypatch.setattr(classify, "repeated", lambda *given: np.zeros_like(repeated(*given)))
     assert np.mean(looped_noise_scores()) > 0.85
 
 
