@@ -1,7 +1,7 @@
 """The list beside a page: the manual's contents, or what a search has found."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QTreeWidgetItemIterator
+from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from app.manual.markup import Section, read_page
 from app.manual.pages import INDEX, Place
@@ -56,7 +56,8 @@ class Contents(QTreeWidget):
 
     def point_at(self, place: Place) -> None:
         """Select a place, or else its page."""
-        items = {row.value().data(0, _PLACE): row.value() for row in QTreeWidgetItemIterator(self)}
+        rows = self.findItems("", Qt.MatchFlag.MatchContains | Qt.MatchFlag.MatchRecursive)
+        items = {row.data(0, _PLACE): row for row in rows}
         if item := items.get(place) or items.get(Place(place.file)):
             if not self._found:  # Only this page's headings are spread out.
                 for other in items.values():

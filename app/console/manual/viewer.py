@@ -76,7 +76,7 @@ class ManualWindow(QWidget):
         keys = QKeySequence.StandardKey
         QShortcut(keys.Back, self, self.back.click)
         QShortcut(keys.Forward, self, self.forward.click)
-        QShortcut(keys.Find, self, lambda: (self.query.setFocus(), self.query.selectAll()))
+        QShortcut(keys.Find, self, lambda: self.query.setFocus(Qt.FocusReason.ShortcutFocusReason))
         QShortcut(keys.Cancel, self, self.close)
 
     def _here(self) -> tuple[Place, int]:

@@ -166,6 +166,7 @@ def test_links_back_contents_and_search(viewer, qtbot, browsed):
     assert viewer.place.file == INDEX and not viewer.back.isEnabled()
     click_link(viewer, "The stress index")
     assert viewer.place == find("stress-index")
+    assert viewer.contents.currentItem().text(0) == "The stress index"
     click_link(viewer, "may not carry over")
     assert viewer.place.file == DOCS / "benchmarks.md" and heading_in_sight(viewer)
     QTest.keySequence(viewer.text, QKeySequence(QKeySequence.StandardKey.Back))
@@ -180,6 +181,8 @@ def test_links_back_contents_and_search(viewer, qtbot, browsed):
     qtbot.mouseClick(viewer.contents.viewport(), Qt.MouseButton.LeftButton, pos=spot)
     assert viewer.place == find("console#keyboards") and heading_in_sight(viewer)
 
+    QTest.keySequence(viewer.text, QKeySequence(QKeySequence.StandardKey.Find))
+    assert viewer.focusWidget() is viewer.query
     qtbot.keyClicks(viewer.query, "spare journal\r")
     assert viewer.place == find("faults#the-spare-journal")
     marked = {mark.cursor.selectedText().lower() for mark in viewer.text.extraSelections()}
