@@ -135,7 +135,7 @@ def analyze(
     progress: bool = True,
     **told: Unpack[Told],
 ) -> Analysis:
-    """Run a recipe, such as `cross-participant` or a file, and validate it on unseen participants.
+    """Run a recipe, such as `cross-participant` or a file, and validate it on held-out people.
 
     The keywords are the flags of `stresslab analyze`, whose cache it shares. With `out`, the result
     is saved there. Warns of each recording that is left out.

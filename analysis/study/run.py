@@ -231,7 +231,7 @@ def analyze(
 def _so_far(evaluation: Evaluation) -> str:
     chosen = evaluation.headline.chosen
     interval = " (95 % CI {:.2f} to {:.2f})".format(*chosen.ci95) if chosen.ci95 else ""
-    on = "unseen participants" if evaluation.unseen else "held-out time of one participant"
+    on = "held-out participants" if evaluation.unseen else "held-out time of one participant"
     aligned = ", with per-subject alignment" * (evaluation.alignment != "none")
     return (
         f"Balanced accuracy on {on}{aligned}: {chosen.balanced_accuracy:.2f}{interval}; chance is "

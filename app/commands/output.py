@@ -38,7 +38,7 @@ class Meter:
     """Shows how far work has come. Called with the stage, how much is done and how much there is.
 
     Without a terminal it prints lines, which the console reads: `STAGE: DONE of ALL`,
-    `Headline: ...` and `Time left: ...`.
+    `Primary result: ...` and `Time left: ...`.
     """
 
     def __init__(self, update: Callable[..., None] | None = None) -> None:
@@ -52,7 +52,7 @@ class Meter:
 
     def headline(self, text: str) -> None:
         """Say the main result while the rest is still being worked out."""
-        tell(f"Headline: {text}", "bold")
+        tell(f"Primary result: {text}", "bold")
 
     def time_left(self, seconds: float) -> None:
         """Show an estimate, no more exactly than it deserves."""

@@ -166,7 +166,7 @@ class Desk(QSplitter):
         if running:
             early = self.job.early
             times = filter(None, [f"Elapsed: {self._elapsed()}", early.get("Time left")])
-            lines = [early.get("Headline"), self._stage, ". ".join(times)]
+            lines = [early.get("Primary result"), self._stage, ". ".join(times)]
             say(self.status, "\n".join(filter(None, lines)), "")
         elif lack and self.study.listing and self._outcome[1] == "hint":
             say(self.status, lack, "warning")

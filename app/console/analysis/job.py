@@ -15,7 +15,7 @@ from app.console.analysis import keeper
 from app.console.files.wording import IN_ANALYSIS, without_flags
 
 _PROGRESS = re.compile(r"(?!Warning: |Error: )(.+): (\d{1,9}) of (\d{1,9})")
-_EARLY = ("Headline", "Time left")
+_EARLY = ("Primary result", "Time left")
 _PATIENCE_MS = 10_000
 
 

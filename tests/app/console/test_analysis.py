@@ -107,7 +107,7 @@ def test_from_a_folder_to_results_that_are_found_again(open_desk, sessions, reci
     assert folder.parent == sessions / "analyses" and folder.name.startswith("mine_rest-vs-task_")
     saved = json.loads((folder / "results.json").read_text(encoding="utf-8"))
     score = saved["headline"]["balanced_accuracy"]
-    early = rf"Headline: .*: {score:.2f} .*\nControl.*\n.*Time left"
+    early = rf"Primary result: .*: {score:.2f} .*\nControl.*\n.*Time left"
     assert [text for text in stages if re.match(early, text)]
     assert set(saved["headline"]["per_participant"]) == {ODD, "P02", "P03"}
     assert "--without" in saved["command"] and "0.h5" in saved["command"]
