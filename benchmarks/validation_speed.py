@@ -13,9 +13,9 @@ import json
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -91,9 +91,10 @@ def _recombined(sources: list[Floats], length_s: int, random: np.random.Generato
 
 def unpack(folder: Path) -> None:
     """The first release's source."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True)
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
+    command = ["git", "archive", "--format=zip", RELEASE]
+    archive = subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder)
 
 
 def timed(source: Path, study: Path, row: Row, home: Path) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """The headline finds what is there, and nothing that is not."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -78,8 +79,13 @@ def test_no_learned_step_is_fitted_to_a_participant_that_it_is_tested_on():
 
     learning = Learning(models=["lda", "knn"]).model_copy(update={"steps": [Spying(step="spy")]})
     evaluate(made_up(PAIRED[:6]), learning, 0, Workers())
-    tested = pairs[1::2][: 6 * 4]
-    assert [len(seen) + len(test) for seen, test in tested] == [5, 5, 5, 6] * 6
+    # Each fold, and then each of its inner folds. Those that train on the same people are one fit.
+    others = [[other for other in range(6) if other != own] for own in range(6)]
+    inner = {}
+    for rest, fold in product(others, range(3)):
+        inner.setdefault(frozenset(rest) - {*rest[fold::3]}, set()).update(rest[fold::3])
+    tested = pairs[1::2][: 6 + len(inner)]
+    assert tested == [*((set(rest), {own}) for own, rest in enumerate(others)), *inner.items()]
     assert not any(seen & test for seen, test in tested)
 
 
