@@ -1,5 +1,7 @@
 """Kernel ridge regression on one view, with what it would give for a group that it had not seen."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import linalg
 
@@ -35,6 +37,7 @@ class ViewRidge:
         self._scale = _scale(values, self.view)
         self._sums, self._differences = self._halves(values / self._scale)
         self._half_squares = _half_squares(self._sums, self._differences)
+        blocks: Iterator[Floats]
         if self._gamma is None and self._sums.shape[1] < len(X):
             # With fewer features than epochs, Woodbury's identity leaves less to invert.
             roots = np.sqrt(penalties)[:, None]
