@@ -11,7 +11,7 @@ from scipy.special import expit, softmax
 
 from analysis.features.base import Feature
 from analysis.learning.base import Learned, Model
-from analysis.signals.epochs import Indices
+from analysis.signals.epochs import Indices, Mask
 from analysis.spectrum import Floats
 
 _SYNTHETIC = -1
@@ -31,7 +31,7 @@ class Samples:
     """In samples, with recordings far apart."""
     size: int
 
-    def take(self, rows: Indices) -> Self:
+    def take(self, rows: Indices | Mask) -> Self:
         """Some of the epochs."""
         names = ("values", "labels", "groups", "runs", "starts")
         return replace(self, **{name: getattr(self, name)[rows] for name in names})

@@ -83,7 +83,7 @@ class ShrunkLda(ClassifierMixin, BaseEstimator):
         large = X.size * min(X.shape) >= _MANY_PRODUCTS and self.shrinkage >= _WELL_CONDITIONED
         tall = len(X) >= X.shape[1]
         precision = np.float32 if large and tall and X.dtype == np.float32 else np.float64
-        rest = X - means.astype(precision)[own]
+        rest = np.subtract(X, means.astype(precision)[own])
         rest *= np.sqrt(1 / (len(counts) * counts)).astype(precision)[own, None]
         inner = np.asarray(rest.T @ rest if tall else rest @ rest.T, float)
         ridge = max(self.shrinkage * inner.trace() / X.shape[1], 1e-12)

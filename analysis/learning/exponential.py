@@ -7,7 +7,7 @@ from analysis.features.compiled import kernel
 _LOG2_E = np.float32(1 / np.log(2))
 _HALF, _ONE = np.float32(0.5), np.float32(1)
 _SERIES = tuple(
-    np.float32([1.5353362e-4, 1.3398874e-3, 9.618437e-3, 5.5503324e-2, 0.24022648, 0.6931472])
+    map(np.float32, [1.5353362e-4, 1.3398874e-3, 9.618437e-3, 5.5503324e-2, 0.24022648, 0.6931472])
 )
 """Of 2**x from -0.5 to 0.5, highest power first, from Moshier's Cephes library."""
 

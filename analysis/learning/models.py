@@ -33,7 +33,7 @@ class Svm(Model):
         from analysis.learning.svm import RbfSvm
 
         if self.kernel == "rbf":
-            return RbfSvm(self.c, self.gamma or "scale")
+            return RbfSvm().set_params(C=self.c, gamma=self.gamma or "scale")
         kernel = {"kernel": "poly", "coef0": 1} if self.kernel == "cubic" else {"kernel": "linear"}
         # Unscaled features can keep libsvm from ever converging.
         return SVC(
@@ -71,7 +71,7 @@ class Tree(Model):
     def build(self, seed: int) -> "BaseEstimator":
         from analysis.learning.tree import PresortedTree
 
-        return PresortedTree(self.depth, seed)
+        return PresortedTree(random_state=seed).set_params(max_depth=self.depth)
 
     def describe(self) -> str:
         return "decision tree" + (f" (depth {self.depth})" if self.depth else "")

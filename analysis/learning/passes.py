@@ -65,8 +65,9 @@ class Pass:
         guesses = [own.argmax(axis=2).astype(smallest) for own in results]
         for (train, test), inner in zip(self.folds, self._inner, strict=True):
             predicted = np.zeros(self.scores.shape[:2], np.intp)
-            for number, own in inner:
-                predicted[:, own] = guesses[number - len(self.folds)][:, own[self.fits[number][1]]]
+            for number, asked in inner:
+                tested = self.fits[number][1]
+                predicted[:, asked] = guesses[number - len(self.folds)][:, asked[tested]]
             groups, labels = self.samples.groups[train], self.samples.labels[train]
             choice = _best(groups, labels, predicted[:, train], self.chain.classes) if inner else 0
             self.chosen[test] = self.scores[choice, test]

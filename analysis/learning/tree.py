@@ -84,7 +84,7 @@ def _sorted_rows(columns: Floats) -> Indices:
         bits |= rows
         keys.sort()
         order[first : first + 16] = bits & (2**29 - 1)
-    return order
+    return np.asarray(order)
 
 
 @kernel()
@@ -143,8 +143,8 @@ def _best_split(
         squares += total * total
     for feature in features:
         rows = order[feature, start:stop]
-        for label in range(len(left)):
-            left[label] = 0
+        for each in range(len(left)):
+            left[each] = 0
         # The sums of each side's squared counts. Their quotients by the sizes add up to the purity.
         before, after, bar = 0, squares, best + size - 1e-6
         for at in range(1, size):
@@ -173,9 +173,9 @@ def _partition(order: Indices, start: int, middle: int, stop: int, feature: int)
         goes_left[order[feature, at]] = at < middle
     for own in range(len(order)):
         rows, left = order[own, start:stop], np.uint64(0)
-        for at in range(np.uint64(len(rows))):
-            row = rows[at]
-            rows[left] = waiting[at - left] = row
+        for place in range(len(rows)):
+            row = rows[place]
+            rows[left] = waiting[np.uint64(place) - left] = row
             left += goes_left[row]
         right = rows[middle - start :]
         for at in range(len(right)):
