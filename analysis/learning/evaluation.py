@@ -19,14 +19,14 @@ from analysis.learning.folds import (
     shuffled_folds,
 )
 from analysis.learning.outcomes import Comparison, Evaluation, Outcome
-from analysis.learning.passes import INNER_FOLDS, Pass, choose_model, run_passes
+from analysis.learning.passes import INNER_FOLDS as INNER_FOLDS  # Released under this module.
+from analysis.learning.passes import Pass, run_passes
+from analysis.learning.passes import choose_model as choose_model
 from analysis.learning.settings import Learning, Scheme, Subset
 from analysis.recipes.tasks import fits
 from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
 from analysis.workers import Workers
-
-__all__ = ["INNER_FOLDS", "SUBSET_FOLDS", "Validator", "choose_model", "evaluate"]
 
 SUBSET_FOLDS = 5
 _FEWEST_EPOCHS = 4

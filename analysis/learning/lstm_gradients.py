@@ -27,7 +27,7 @@ class Unrolled:
             _forwards(gates, self._cells[t], self._cells[t + 1], self._squashed[t], self.outputs[t])
 
     def gradients(self, slopes: Floats) -> tuple[Floats, Floats, Floats]:
-        """Of the two weights and the bias, given the loss's by `outputs`. It spends those, and itself."""
+        """Of both weights and the bias, from the loss's by `outputs`. It works only once."""
         gates, carried = self._gates, np.zeros_like(self._cells[0])
         to_output = self._from_output.T.copy()  # BLAS packs this way round much faster.
         for t in reversed(range(len(gates))):

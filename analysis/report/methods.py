@@ -1,9 +1,9 @@
 """The methods paragraph of a report, made from the recipe that was run."""
 
 from analysis.check.wording import counted
-from analysis.learning.evaluation import INNER_FOLDS
 from analysis.learning.models import Ensemble
 from analysis.learning.outcomes import Evaluation
+from analysis.learning.passes import INNER_FOLDS
 from analysis.report.terms import ALIGNMENTS, NESTED, validation_term
 from analysis.study.run import Analysis
 

@@ -4,7 +4,8 @@ import time
 from collections.abc import Callable
 
 from analysis.features.table import FeatureTable
-from analysis.learning.evaluation import INNER_FOLDS, SUBSET_FOLDS
+from analysis.learning.evaluation import SUBSET_FOLDS
+from analysis.learning.passes import INNER_FOLDS
 from analysis.learning.settings import Learning
 from analysis.workers import Progress
 

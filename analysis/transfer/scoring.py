@@ -12,8 +12,8 @@ from analysis.features.table import FeatureTable
 from analysis.learning import inference
 from analysis.learning.base import Model
 from analysis.learning.chain import Chain, Samples
-from analysis.learning.evaluation import choose_model
 from analysis.learning.outcomes import Outcome
+from analysis.learning.passes import choose_model
 from analysis.learning.settings import Learning
 from analysis.transfer.portable import Portable
 
