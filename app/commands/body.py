@@ -19,7 +19,7 @@ def body(
     stream: Stream = "",
     as_json: AsJson = False,
 ) -> None:
-    """Measure peripheral physiology by block: heart, skin conductance and breathing."""
+    """Measure heart, skin conductance and breathing, by block."""
     from analysis.body import measure
     from analysis.body.account import lines_of, values_of
     from analysis.signals.review import Review
