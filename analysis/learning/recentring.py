@@ -19,6 +19,11 @@ _VALUES_AT_ONCE = 2**17
 _STRIDE = 4
 _REACHES = ((16.0, 4), (32.0, 6), (128.0, 11))
 """The greatest cosh of a log eigenvalue that so many strides of the polynomial cover."""
+_MOST_SPREAD = 500
+"""A reference's mean eigenvalue times its inverse's, which is at most 1 over the shrinkage.
+
+Beyond it, whitening magnifies the rounding of single precision.
+"""
 
 
 class _Kept(dict[Hashable, Floats]):
@@ -50,8 +55,10 @@ class QuickReference(Reference):
         return moved
 
     def _whitened_logs(self, logs: Floats, whitener: Floats) -> Floats:
-        pairs, found = _with_inverses(logs), np.empty_like(logs)
         sides = np.array([whitener, np.linalg.inv(whitener)], np.float32)[:, None]
+        if (_norms(sides).prod() / len(whitener)) ** 2 > _MOST_SPREAD:
+            return whitened_logs(logs.astype(np.float64), whitener)
+        pairs, found = _with_inverses(logs), np.empty_like(logs)
         step = max(_VALUES_AT_ONCE // whitener.size, 1)
         for at in range(0, len(logs), step):
             with np.errstate(all="ignore"):

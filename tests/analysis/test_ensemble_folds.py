@@ -144,6 +144,14 @@ def test_logarithms_are_right_or_else_left_to_an_eigendecomposition(size):
     assert QuickReference(views, flat).own == pytest.approx(Reference(views, flat).own, abs=1e-3)
 
 
+@pytest.mark.parametrize("shrinkage", [0.02, 1e-4, 1e-6, 1e-8])
+def test_an_average_reference_is_recentred_truly_however_little_it_is_shrunk(shrinkage):
+    epochs = np.random.default_rng(0).normal(0, 10, (20, 5, 256))
+    step = CrossSpectra(bands=STEP.bands, shrinkage=shrinkage)
+    flat = step.measure(epochs - epochs.mean(axis=1, keepdims=True), 128).astype(np.float32)
+    assert QuickReference(VIEWS, flat).own == pytest.approx(Reference(VIEWS, flat).own, abs=2e-4)
+
+
 def test_a_dead_epoch_or_a_tiny_ridge_does_no_harm(values):
     spoilt = values.copy()
     spoilt[::50] = STEP.measure(np.zeros((1, 5, 256)), 128)
