@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from userfolders import optional_folder, own_folder
-
-__all__ = ["optional_folder", "own_folder", "spare_folder"]
+from userfolders import optional_folder as optional_folder
+from userfolders import own_folder as own_folder
 
 
 def spare_folder() -> Path | None:

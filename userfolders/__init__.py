@@ -5,8 +5,6 @@ from pathlib import Path
 
 import platformdirs
 
-__all__ = ["optional_folder", "own_folder"]
-
 
 def own_folder(name: str) -> Path:
     """The per-user folder for `settings`, `logs` and the like, made if it is missing."""
