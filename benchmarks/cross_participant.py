@@ -75,7 +75,9 @@ def timed(*arguments: str | Path, home: str) -> tuple[float, float, str]:
     cold = os.environ | {"STRESSLAB_HOME": home, "NUMBA_CACHE_DIR": home}
     began, before = time.perf_counter(), sum(os.times()[2:4])
     command = [sys.executable, "-P", *arguments]
-    done = subprocess.run(command, env=cold, check=True, stdout=subprocess.PIPE, text=True)
+    done = subprocess.run(command, env=cold, check=False, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stderr)
     return time.perf_counter() - began, sum(os.times()[2:4]) - before, done.stdout
 
 

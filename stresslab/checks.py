@@ -15,6 +15,7 @@ from analysis.errors import AnalysisError
 from analysis.index import IndexModel
 from analysis.quality.survey import survey
 from analysis.signals.review import Review
+from recording.files import safe_name
 from stresslab.arguments import Place, Told, path_of
 from stresslab.errors import verb, warn, with_keywords
 from stresslab.sessions import OneRecording, Session, read
@@ -92,13 +93,15 @@ class Check:
 
     @verb
     def save(self, out: Place) -> Path:
-        """Write the report to an `.html` file, or into a folder as `NAME.check.html`."""
+        """Write the report to an `.html` file, or into a folder, named by participant and file."""
         from analysis.check.page import check_page
         from analysis.report.page import save
 
         path, session = path_of(out, "the path of a file or a folder"), self.session
         if path.suffix.lower() not in (".html", ".htm"):
-            path /= f"{Path(session.name).stem}.check.html"
+            stem, who = Path(session.name).stem, safe_name(session.participant)
+            # A study may have P01/rest.edf beside P02/rest.edf.
+            path /= f"{stem if who in stem else f'{who}_{stem}'}.check.html"
         path.parent.mkdir(parents=True, exist_ok=True)
         recording = session.recording
         save(check_page(self.result, recording, survey(recording), session.name), path)

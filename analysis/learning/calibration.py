@@ -21,7 +21,17 @@ def rest_calibrated(table: FeatureTable) -> FeatureTable:
     A recording with no rest goes by the participant's rest before it, as in sets with a file for
     each condition.
     """
-    rows, views = table.rows, views_of(table.features)
+    uses, views, values = calibrations_of(table), views_of(table.features), table.values.copy()
+    kept = np.zeros(len(values), bool)
+    for rest, own in uses:
+        values[own] = Reference(views, table.values[rest]).apply(table.values[own])
+        kept[own] = True
+    return replace(table, values=values).take(kept)
+
+
+def calibrations_of(table: FeatureTable) -> list[tuple[Indices, Indices]]:
+    """The rows that calibrate, each with those they serve. Raises `UnsupportedError` if too few."""
+    rows = table.rows
     kept, uses = np.zeros(len(rows), bool), []
     resting, working = (rows["phase"].to_numpy() == phase for phase in ("rest", "task"))
     recordings = rows.groupby(["participant", "recording"], sort=False).indices.items()
@@ -46,7 +56,4 @@ def rest_calibrated(table: FeatureTable) -> FeatureTable:
                 f"{CALIBRATION_EPOCHS} epochs of each rest. Record more, or shorten the recipe's "
                 "epochs."
             )
-    values = table.values.copy()
-    for rest, own in uses:
-        values[own] = Reference(views, table.values[rest]).apply(table.values[own])
-    return replace(table, values=values).take(kept)
+    return uses

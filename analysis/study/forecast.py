@@ -2,8 +2,11 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
+from analysis.errors import UnsupportedError
 from analysis.features.table import FeatureTable
+from analysis.learning.calibration import calibrations_of
 from analysis.learning.evaluation import SUBSET_FOLDS
 from analysis.learning.passes import INNER_FOLDS
 from analysis.learning.settings import Learning
@@ -11,11 +14,13 @@ from analysis.workers import Progress
 
 _LIGHT = 0.02
 """A pass over a handful of features, as a share of the headline's."""
+_LINEAR = 0.3
+"""The same of the linear ensemble, which baseline calibration uses."""
 _SUBSET = 0.5
 """A subset has fewer features, but the cost of many models goes by the epochs."""
 
 
-def passes_of(table: FeatureTable, learning: Learning) -> list[float]:
+def passes_of(table: FeatureTable, learning: Learning, sham: bool = True) -> list[float]:
     """The cost of each pass of cross-validation, in their order, as fits of all the models."""
     classes = table.rows.groupby("participant")["label"].nunique()
     most = len(classes) if len(classes) > 1 else SUBSET_FOLDS
@@ -28,10 +33,14 @@ def passes_of(table: FeatureTable, learning: Learning) -> list[float]:
     between = len(classes) > 2 and classes.max() == 1
     for scheme in learning.paper:
         costs += [scheme.folds or 1] * (1 + between * scheme.permutations)
-    costs += [headline] * {"none": 0, "centred": 1, "balanced": 2}[learning.alignment]
+    costs += [headline] * (learning.alignment != "none")
+    if learning.alignment == "balanced":
+        with suppress(UnsupportedError):
+            calibrations_of(table)
+            costs.append(headline * _LINEAR)
     subset = [min(folds, SUBSET_FOLDS) * _SUBSET, (learning.paper[0].folds or 1) * _SUBSET]
     costs += subset * len(learning.subsets)
-    return [*costs, headline * _LIGHT, headline * _LIGHT, folds / models * _SUBSET]
+    return [*costs, headline * _LIGHT, headline * _LIGHT, sham * folds / models * _SUBSET]
 
 
 class Forecast:

@@ -208,8 +208,8 @@ def analyze(
             prune(cache)
         table, learning, timed = gathered.table, recipe.learning, pool
         if on_time_left:
-            forecast = Forecast(passes_of(table, learning), pool.progress, on_time_left)
-            timed = replace(pool, progress=forecast)
+            costs = passes_of(table, learning, sham=any(one.arrays for one in for_controls[-1]))
+            timed = replace(pool, progress=Forecast(costs, pool.progress, on_time_left))
         tell = on_headline or (lambda _: None)
         evaluation = evaluate(table, learning, recipe.seed, timed, lambda so: tell(_so_far(so)))
         controls = run_controls(table, for_controls, recipe, evaluation, timed)
