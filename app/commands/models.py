@@ -98,7 +98,7 @@ def predict(
     stream: Stream = "",
     as_json: AsJson = False,
 ) -> None:
-    """Plot the stress index over a recording, as it would have been shown live."""
+    """Plot the stress index over a recording, as it is shown live."""
     from analysis.index import IndexModel, prediction
     from analysis.report import page
     from analysis.report.index import index_section
