@@ -19,9 +19,7 @@ class Experimenter:
     def __init__(self, technician):
         self.user, self.qtbot, self.window = technician, technician.qtbot, technician.window
         self.press, self.wait = technician.press, technician.wait
-        self.window.activateWindow()
-        self.wait(self.window.isActiveWindow)
-        self.qtbot.keyClick(self.window, Qt.Key.Key_2, CTRL)
+        technician.keys("Ctrl+2")
         self.designer = self.window.tabs[1].designer
         self.bench = self.designer.bench
 

@@ -35,10 +35,15 @@ def t(open_window, monkeypatch):
 def viewer(qtbot):
     qtbot.addWidget(viewer := ManualWindow())
     viewer.resize(900, 420)
-    with qtbot.waitActive(viewer, timeout=60_000):
-        viewer.show()
-        viewer.activateWindow()
+    viewer.show()
+    qtbot.waitUntil(lambda: in_front(viewer), timeout=60_000)
     return viewer
+
+
+def in_front(window):
+    """Wine with no window manager can take back the first activation. Shortcuts need it."""
+    window.activateWindow()
+    return QApplication.activeWindow() is window
 
 
 @pytest.fixture
@@ -100,6 +105,7 @@ def test_f1_opens_the_page_of_every_screen(t, study, monkeypatch):
         t.wait(viewer.isActiveWindow)
         assert heading_in_sight(viewer)
         opened.append(viewer.place)
+        t.wait(lambda: in_front(viewer))
         QTest.keyClick(viewer.text, Qt.Key.Key_Escape)  # No dialog may block it.
         assert not viewer.isVisible()
 
