@@ -6,14 +6,11 @@ process. The exit code is 1 if this tree's check or BIDS export takes over 1.5 t
 """
 
 import argparse
-import io
 import json
 import os
-import subprocess
 import sys
 import tempfile
 import time
-import zipfile
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +19,7 @@ import h5py
 import numpy as np
 import psutil
 
+from benchmarks.releases import ROOT, unpack
 from drivers.sim.synthetic_body import SyntheticBody, body_streams
 from recording import hdf5
 from recording.model import Channel, Device, Gap, Marker, SessionInfo
@@ -30,7 +28,6 @@ from recording.pieces import pieces
 TARGET = 1.5
 RATE_HZ = 1000
 JOBS = ("check", "bids", "edf", "fif", "csv")
-_ROOT = Path(__file__).parents[1]
 _GAP_S = 2.5
 _COMMAND = """
 import atexit, json, sys, time
@@ -129,14 +126,6 @@ def measure(source: Path, job: str, session: Path) -> tuple[int, float]:
         return max(own, together), cpu_s
 
 
-def unpack(commit: str, folder: Path) -> Path:
-    """The source of a commit."""
-    archive = subprocess.check_output(["git", "archive", "--format=zip", commit], cwd=_ROOT)
-    with zipfile.ZipFile(io.BytesIO(archive)) as files:
-        files.extractall(folder)
-    return folder
-
-
 def main() -> int:
     """Print a line for each shape, job and source."""
     parser = argparse.ArgumentParser(description=__doc__)
@@ -146,7 +135,7 @@ def main() -> int:
     parser.add_argument("--against", metavar="COMMIT")
     options, missed = parser.parse_args(), False
     with tempfile.TemporaryDirectory() as name:
-        sources, session = {"this tree": _ROOT}, Path(name) / "session.h5"
+        sources, session = {"this tree": ROOT}, Path(name) / "session.h5"
         if options.against:
             sources[options.against] = unpack(options.against, Path(name) / "source")
         for shape in options.shapes:
@@ -164,7 +153,7 @@ def main() -> int:
                     except RuntimeError as error:
                         text, over = f"failed: {' '.join(str(error).split())[-200:]}", True
                     print(f"  {job:6}{title:11}{text}", flush=True)
-                    missed |= over and source == _ROOT
+                    missed |= over and source == ROOT
             session.unlink()
     return int(missed)
 

@@ -8,14 +8,12 @@ first release, so its scores differ by design.
 """
 
 import argparse
-import io
 import json
 import os
 import subprocess
 import sys
 import tempfile
 import time
-import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,8 +23,8 @@ import yaml
 
 from analysis.spectrum import Floats
 from benchmarks.recipes import DATA
+from benchmarks.releases import ROOT, unpack
 
-ROOT = Path(__file__).parents[1]
 RELEASE = "09d29c9"
 _RATE_HZ = 500
 _PIECE = 8 * _RATE_HZ
@@ -89,14 +87,6 @@ def _recombined(sources: list[Floats], length_s: int, random: np.random.Generato
     return data[:, half : half + count]
 
 
-def unpack(folder: Path) -> None:
-    """The first release's source."""
-    command = ["git", "archive", "--format=zip", RELEASE]
-    archive = subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
-    with zipfile.ZipFile(io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder)
-
-
 def timed(source: Path, study: Path, row: Row, home: Path) -> tuple[float, float]:
     """The seconds that the command takes with this source, and its headline."""
     [built_in] = (source / "analysis").rglob(f"{row.recipe}.yaml")
@@ -140,7 +130,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         study, release = Path(scratch, "study"), Path(scratch, "release")
         build_study(study, options.people, options.rest_s, options.task_s)
-        unpack(release)
+        unpack(RELEASE, release)
         print(f"{options.people} people, {options.rest_s} s of rest, {options.task_s} s of task")
         for name in options.rows or ROWS:
             row = ROWS[name]

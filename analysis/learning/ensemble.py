@@ -126,12 +126,16 @@ def even_weights(labels: Indices) -> Floats:
     return np.asarray(1 / (len(counts) * counts[own]))
 
 
+def evenly_spaced(rows: Indices, most: int) -> Indices:
+    """At most so many of the rows, from the first to the last."""
+    return rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).round().astype(np.intp)]
+
+
 def _thinned(cells: Indices, most: int) -> Indices:
     """Evenly spaced epochs of each class of each participant, since the cost is cubic."""
     each = rows_of(cells)
     limit = max(most // len(each), 2) if len(cells) > most else len(cells)
-    spaced = [r[np.linspace(0, len(r) - 1, min(len(r), limit)).round().astype(int)] for r in each]
-    return np.sort(np.concatenate(spaced))
+    return np.sort(np.concatenate([evenly_spaced(rows, limit) for rows in each]))
 
 
 def _inner_groups(groups: Indices, labels: Indices) -> Indices:

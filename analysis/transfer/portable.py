@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from analysis.features.base import Feature
 from analysis.learning.balancing import along_own_variation, balancing_weights
 from analysis.learning.base import Model
-from analysis.learning.ensemble import even_weights, log_odds_slope, rows_of
+from analysis.learning.ensemble import even_weights, evenly_spaced, log_odds_slope, rows_of
 from analysis.learning.views import Reference, View, views_of
 from analysis.signals.epochs import Indices
 from analysis.spectrum import Floats
@@ -63,7 +63,9 @@ class PortableEnsemble(ClassifierMixin, BaseEstimator):
         targets = np.eye(len(self.classes_))[y] - 1 / len(self.classes_)
         self.weights_ = self._linear_weights(scaled, targets, weights)
         self.slope_ = log_odds_slope(scaled @ self.weights_, targets, weights)
-        kept = np.concatenate([_spaced(rows, _MOST_EPOCHS / len(y)) for rows in rows_of(y)])
+        share = _MOST_EPOCHS / len(y)
+        spaced = [evenly_spaced(rows, max(round(len(rows) * share), 2)) for rows in rows_of(y)]
+        kept = np.concatenate(spaced)
         self.epochs_ = [scaled[np.ix_(kept, view.columns)] for view in self.views_]
         penalties = np.diag(_KERNEL_RIDGE / (len(kept) * even_weights(y[kept])))
         self.duals_ = [
@@ -129,8 +131,3 @@ def _kernel(first: Floats, second: Floats, view: View) -> Floats:
     squares = (first**2).sum(axis=1)[:, None] + (second**2).sum(axis=1)
     images = second, second[:, view.mirror]
     return np.asarray(sum(np.exp(_GAMMA * (2 * first @ one.T - squares)) for one in images)) / 2
-
-
-def _spaced(rows: Indices, share: float) -> Indices:
-    count = min(max(round(len(rows) * share), 2), len(rows))
-    return rows[np.linspace(0, len(rows) - 1, count).round().astype(np.intp)]
